@@ -1,0 +1,1 @@
+"""Rock parameters from laboratory tests. Knows no finite elements."""

@@ -1,0 +1,1 @@
+"""Files: cases, laboratory tables, meshes and stored results."""

@@ -1,0 +1,1 @@
+"""Footing meshes and their refinement. Knows no solver."""

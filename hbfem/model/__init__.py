@@ -1,0 +1,1 @@
+"""What the user describes: rock, footing, ground and load. Frozen, and checked when built."""

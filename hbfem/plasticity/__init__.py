@@ -1,0 +1,1 @@
+"""Yield criteria and return mapping. Knows no mesh."""

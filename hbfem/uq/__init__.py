@@ -1,0 +1,1 @@
+"""Uncertainty quantification of any model that is a function of random inputs."""
