@@ -1,0 +1,73 @@
+"""The normal field behind a random field: its covariance, and its mean given the measurements."""
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.spatial.distance import cdist
+from scipy.special import chdtri
+
+from hbfem._typing import Floats
+from hbfem.errors import InputError
+from hbfem.uq.inputs import RandomField
+from hbfem.uq.nataf import correlation_curve
+
+_NUGGET = 1e-8  # keeps the measurements' covariance invertible
+_IMPLAUSIBLE = 1e-9  # measurements less likely than this would make the kriged mean swing wildly
+
+
+class Kernel:
+    """Covariances of the standard normal field Z, where the property is `distribution.from_normal(Z)`."""
+
+    def __init__(self, field: RandomField) -> None:
+        self.field = field
+        self.lengths = np.array(field.correlation_length)
+        self._curve = correlation_curve(field.distribution, field.distribution)
+        rows = np.array(field.measurements, dtype=float).reshape(-1, 3)
+        self.sites = rows[:, :2]
+        if len(rows):
+            self._condition(rows[:, 2])
+
+    def at_distance(self, distance: Any) -> Floats:
+        """The correlation of Z, before any measurement, at distances counted in correlation lengths."""
+        target = np.exp(-(distance**2) if self.field.correlation == "gaussian" else -distance)
+        return np.interp(target, *self._curve)
+
+    def between(self, first: Floats, second: Floats) -> Floats:
+        """The correlation of Z, before any measurement, between two sets of points (n, 2) and (m, 2)."""
+        return self.at_distance(cdist(first / self.lengths, second / self.lengths))
+
+    def _condition(self, values: Floats) -> None:
+        scores = self.field.distribution.to_normal(values)
+        if np.abs(scores).max() > 6:
+            raise InputError(
+                f"the measurement {values[np.abs(scores).argmax()]:g} is impossible, or nearly so, under the "
+                f"field's distribution ({self.field.distribution.describe()}): check it, or widen the distribution"
+            )
+        # Nataf's correction can leave a smooth kernel slightly indefinite.
+        variances, axes = np.linalg.eigh(self.between(self.sites, self.sites))
+        variances = np.maximum(variances, 0) + self.field.measurement_error**2 + _NUGGET
+        self._factor = np.linalg.cholesky((axes * variances) @ axes.T)
+        self._innovations = solve_triangular(self._factor, scores, lower=True)
+        if self._innovations @ self._innovations > chdtri(len(scores), _IMPLAUSIBLE):
+            raise InputError(
+                "the measurements differ far more than this field allows between points so close. Set "
+                'measurement_error (0.3, say), shorten correlation_length, or use correlation = "exponential"'
+            )
+
+    def explained(self, points: Floats) -> Floats:
+        """W (points, measurements), such that measuring lowers the covariance of Z by W Wᵀ."""
+        if not len(self.sites):
+            return np.zeros((len(points), 0))
+        return solve_triangular(self._factor, self.between(self.sites, points), lower=True).T
+
+    def mean(self, points: Floats) -> Floats:
+        """The mean of Z at each point: simple kriging."""
+        return self.explained(points) @ self._innovations if len(self.sites) else np.zeros(len(points))
+
+    def physical_mean(self, points: Floats) -> Floats:
+        """The mean of the property at each point."""
+        nodes, weights = np.polynomial.hermite_e.hermegauss(12)
+        spread = np.sqrt(np.maximum(1 - (self.explained(points) ** 2).sum(axis=1), 0))
+        z = self.mean(points)[:, None] + spread[:, None] * nodes
+        return self.field.distribution.from_normal(z) @ (weights / weights.sum())
