@@ -1,0 +1,90 @@
+"""What every ground material has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+
+from hbfem._typing import Floats
+from hbfem.errors import InputError
+from hbfem.units import STRESS, UNIT_WEIGHT, Range
+from hbfem.uq.inputs import in_unit, is_uncertain, mean_at, mean_of
+
+Property: TypeAlias = Any
+"""A number, a string with a unit, a function of (x, y) in m, or an uncertain input."""
+
+COMMON_RANGES = {
+    "unit_weight": Range(0.0, 100.0, UNIT_WEIGHT),
+    "modulus": Range(0.01, 1e7, STRESS),
+    "poisson": Range(0.0, 0.495),
+}
+
+
+def is_function(value: Property) -> bool:
+    """Whether `value` is a function of position."""
+    return callable(value) and not is_uncertain(value)
+
+
+def check_properties(owner: object, ranges: Mapping[str, Range]) -> None:
+    """Convert the fields of a frozen dataclass to hbfem's units, and check their ranges."""
+    for name, allowed in ranges.items():
+        value = getattr(owner, name)
+        if is_uncertain(value):
+            value = in_unit(name, value, allowed.unit)
+            allowed.check(f"the mean of {name}", mean_of(value))
+        elif not (callable(value) or (value is None and name == "modulus")):
+            value = allowed.check(name, value)
+        object.__setattr__(owner, name, value)
+
+
+def values_at(name: str, value: Property, allowed: Range, x: Floats, y: Floats) -> Floats:
+    """A property at the points (x, y), its mean standing in if it is uncertain."""
+    if is_uncertain(value):
+        return np.clip(np.broadcast_to(mean_at(value, x, y), x.shape), allowed.low, allowed.high)
+    if not callable(value):
+        return np.full(x.shape, value)
+    values = _call(name, value, x, y)
+    outside = np.flatnonzero(~((values >= allowed.low) & (values <= allowed.high)))
+    if outside.size:
+        first = outside[0]
+        raise InputError(
+            f"{name} must be {allowed}; its function gives {values.flat[first]:g} at "
+            f"x = {x.flat[first]:.4g} m, y = {y.flat[first]:.4g} m (y is negative below the surface)"
+        )
+    return values
+
+
+def _call(name: str, function: Any, x: Floats, y: Floats) -> Floats:
+    try:
+        values = np.asarray(function(x.copy(), y.copy()), float)
+        if values.shape == x.shape:
+            return values
+    except (TypeError, ValueError, ArithmeticError):
+        pass  # written for one point at a time, or at fault: the call below shows which
+    try:
+        return np.vectorize(function, otypes=[float])(x, y)
+    except (TypeError, ValueError, ArithmeticError) as error:
+        raise InputError(f"{name} must be a function of (x, y) that returns a number: {error}") from error
+
+
+class Material(ABC):
+    """A perfectly plastic ground material with associated flow."""
+
+    RANGES: ClassVar[Mapping[str, Range]]
+
+    def __post_init__(self) -> None:
+        check_properties(self, self.RANGES)
+
+    def properties(self) -> dict[str, tuple[Property, Range]]:
+        """Each property that has a value, with its allowed range."""
+        pairs = {name: (getattr(self, name), allowed) for name, allowed in self.RANGES.items()}
+        return {name: pair for name, pair in pairs.items() if pair[0] is not None}
+
+    @abstractmethod
+    def envelope(self, values: Mapping[str, Floats]) -> Floats:
+        """The strength envelopes (..., 4) for arrays of this material's properties."""
+
+    @abstractmethod
+    def default_modulus(self, values: Mapping[str, Floats]) -> Floats:
+        """Young's modulus in MPa where none is given."""
