@@ -2,15 +2,43 @@
 
 from __future__ import annotations
 
+import json
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from hbfem._version import __version__
+from hbfem.errors import InputError
+from hbfem.io.archive import FORMAT_VERSION, read_archive
+from hbfem.io.csv_table import write_csv
+from hbfem.io.files import PathLike
+from hbfem.io.folder import ARCHIVE, SUMMARY, Writer, write_folder
+from hbfem.units import check_choice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Row = tuple[str, str]
 """A label and its formatted value, unit included."""
+
+_REPORT = "report.html"
+
+
+def _plain(value: Any) -> Any:
+    """`value` in JSON's own types. JSON has no NaN or infinity, so those become null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -24,10 +52,14 @@ class Result(ABC):
     kind: ClassVar[str]
     """The command that makes this result; it names the result in stored files."""
     title: ClassVar[str]
+    _shown_tables: ClassVar[tuple[str, ...]] = ()
+    """Those of `_tables` that are short enough for a terminal."""
 
     warnings: tuple[str, ...] = ()
     inputs: tuple[Row, ...] = field(default=())
     """Everything needed to run the analysis again, options and seed included."""
+    version: str = __version__
+    """Of the hbfem that computed this result."""
 
     @abstractmethod
     def _values(self) -> dict[str, Any]:
@@ -49,6 +81,85 @@ class Result(ABC):
         """Longer tables by a name fit for a file, each with its header as the first row."""
         return {}
 
+    def _files(self) -> dict[str, Writer]:
+        """Other files to store, such as fields: a function that writes each, by file name."""
+        return {}
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return {**self._values(), "warnings": list(self.warnings)}
+        origin = {"command": self.kind, "hbfem_version": self.version, "format_version": FORMAT_VERSION}
+        return _plain({**origin, **self._values(), "warnings": self.warnings})
+
+    def plot(self, name: str | None = None) -> Figure:
+        """Show and return one of `figures`, by default the main one."""
+        from hbfem.report.show import show
+
+        figure = self._main_figure() if name is None else self._figure(name)
+        show(figure)
+        return figure
+
+    def _figure(self, name: str) -> Figure:
+        figures = self.figures()
+        return figures[check_choice("the figure's name", name, tuple(figures))]
+
+    def _main_figure(self) -> Figure:
+        return next(figure for name, figure in self.figures().items() if name != "problem")
+
+    def save(self, folder: PathLike) -> Path:
+        """Write the report, result.json, figures, tables and fields, and return the report's path.
+
+        An earlier result in `folder` is replaced and all else there is kept. `hbfem.load` reads it back.
+        """
+        from hbfem.report.html import as_report
+        from hbfem.report.show import as_png
+
+        pictures = {name: as_png(figure) for name, figure in self.figures().items()}
+        tables = self._tables()
+        report = as_report(
+            title=self.title,
+            kind=self.kind,
+            computed_by=self.version,
+            summary=self._summary(),
+            warnings=self.warnings,
+            inputs=self.inputs,
+            method=self._method_text(),
+            pictures=pictures,
+            tables=tables,
+        )
+        contents = {f"{name}.png": png for name, png in pictures.items()}
+        contents |= {_REPORT: report.encode(errors="replace"), SUMMARY: f"{self._json()}\n".encode()}
+        writers: dict[str, Writer] = {it: partial(Path.write_bytes, data=contents[it]) for it in contents}
+        writers |= {f"{name}.csv": partial(write_csv, rows=rows) for name, rows in tables.items()}
+        return write_folder(Path(folder), self, writers | self._files())[_REPORT]
+
+    def _json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2)
+
+    def _brief(self) -> tuple[str, list[Row], list[list[list[Any]]], tuple[str, ...]]:
+        tables = self._tables() if self._shown_tables else {}
+        shown = [tables[name] for name in self._shown_tables if name in tables]
+        return self.title, self._summary(), shown, self.warnings
+
+    def _text(self, width: int = 100, spell: Callable[[str], str] = str) -> str:
+        from hbfem.report.text import as_text
+
+        return as_text(*self._brief(), width, spell)
+
+    def __repr__(self) -> str:
+        return self._text()
+
+    def _repr_html_(self) -> str:
+        from hbfem.report.html import as_fragment
+
+        return as_fragment(*self._brief())
+
+
+def load(folder: PathLike) -> Any:
+    """The result that `Result.save` or `--out` stored in `folder`. No code in the folder is run."""
+    path = Path(folder)
+    if path.name in (ARCHIVE, SUMMARY) and not path.is_dir():
+        path = path.parent
+    result = read_archive(path / ARCHIVE)
+    if not isinstance(result, Result):
+        raise InputError(f"{path / ARCHIVE}: holds no result")
+    return result

@@ -1,0 +1,88 @@
+"""The `hbfem` command: its subcommands, and how errors become exit statuses."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from hbfem._version import __version__
+from hbfem.cli.console import spell_out_what_cannot_print
+from hbfem.errors import HbfemError, InputError
+
+_BUG, _BAD_INPUT, _NO_RESULT, _INTERRUPTED = 1, 2, 3, 130
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,  # styled help would triple the time that --help takes
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"hbfem {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Bearing capacity of footings on Hoek–Brown rock, and how sure that answer is.
+
+    Bare numbers are m, MPa, kN/m³ and degrees. Start with `hbfem new case.toml`.
+    """
+
+
+for _module, _names in {
+    "footing": ("new", "solve", "bounds"),
+    "study": ("study", "design"),
+    "rockmass": ("rockmass",),
+    "lab": ("mi", "triaxial", "anisotropy"),
+}.items():
+    if find_spec(f"hbfem.cli.{_module}"):
+        for _name in _names:
+            if _command := getattr(import_module(f"hbfem.cli.{_module}"), _name, None):
+                app.command()(_command)
+
+
+def _explain(error: Exception) -> tuple[int, str]:
+    if isinstance(error, HbfemError):
+        return (_BAD_INPUT if isinstance(error, InputError) else _NO_RESULT), str(error)
+    if isinstance(error, MemoryError):
+        return _NO_RESULT, "out of memory: lower the accuracy, or use fewer workers"
+    if isinstance(error, OSError) and error.filename:
+        return _BAD_INPUT, f"{error.filename}: {error.strerror}"
+    return _BUG, (
+        f"a fault in hbfem itself ({type(error).__name__}: {error})\n"
+        "Set HBFEM_DEBUG=1 and run again for a traceback to report."
+    )
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    spell_out_what_cannot_print()
+    try:
+        app(args=arguments, prog_name="hbfem")
+    except SystemExit as stop:  # typer ends every run this way, and turns Ctrl-C into 130
+        status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except KeyboardInterrupt:
+        status = _INTERRUPTED
+    except Exception as error:
+        if os.environ.get("HBFEM_DEBUG"):
+            raise
+        status, message = _explain(error)
+        print(f"Error: {message}", file=sys.stderr)
+    else:
+        status = 0
+    if status == _INTERRUPTED:
+        print("Interrupted.", file=sys.stderr)
+    return status

@@ -1,0 +1,55 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+import functools
+import platform
+from collections.abc import Mapping, Sequence
+from importlib import metadata
+from typing import Any
+
+import jinja2
+
+from hbfem._version import __version__
+from hbfem.report.text import cell_text
+
+_LONGEST_TABLE = 80  # rows: about two pages
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("hbfem.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["cell"] = cell_text
+    environment.filters["heading"] = lambda name: (
+        name[:1].upper() + name[1:].replace("_", " ").replace("-", " ")
+    )
+    return environment
+
+
+def as_fragment(
+    title: str, summary: Sequence[tuple[str, str]], tables: Sequence[list[list[Any]]], warnings: Sequence[str]
+) -> str:
+    """The summary, short tables and warnings, for a notebook."""
+    template = _templates().get_template("notebook.html")
+    return template.render(title=title, summary=summary, tables=tables, warnings=warnings)
+
+
+def as_report(*, pictures: Mapping[str, bytes], **parts: Any) -> str:
+    """The whole page. `pictures` are PNG files by name; the template names the other `parts`."""
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "numba"))
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            pictures={name: base64.b64encode(png).decode() for name, png in pictures.items()},
+            version=__version__,
+            software=f"Python {platform.python_version()}, {libraries}",
+            longest=_LONGEST_TABLE,
+            **parts,
+        )
+    )
