@@ -1,0 +1,121 @@
+"""The half mesh round a footing's edge: rays from the edge, and rings that are copies of a slip line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hbfem._typing import Floats, Ints
+
+import os
+P = lambda k, v: float(os.environ.get(k, v))
+
+
+@dataclass(frozen=True)
+class FanDensity:
+    """How finely a fan is drawn. Ring sizes are fractions of the slip line's."""
+
+    rays: int
+    """Across the radial shear zone"""
+    first_ring: float
+    inner_growth: float
+    """The ratio between rings near the edge"""
+    ring_step: float
+    """The widest spacing of rings inside the slip line, and their spacing next to it"""
+    band: float = 0.0
+    """The thickness of an extra ring and ray where the exact velocity jumps; 0 for none"""
+    fine_until: float = 1.0
+    """Rays thin out and rings spread beyond this ring"""
+
+
+def fan_mesh(angle: Floats, radius: Floats, density: FanDensity, extent: float, embedded: bool) -> tuple[Floats, Ints]:
+    """Points and triangles round an edge at the origin, out to `extent` each way, in footing widths.
+
+    `angle` and `radius` trace the slip line through the radial shear zone. The base lies along −x.
+    """
+    rays, outline = _rays(angle, radius, density, embedded)
+    rings = _rings(density, extent / outline.min())
+    directions = np.column_stack([np.cos(rays), -np.sin(rays)])
+    directions[np.abs(directions) < 1e-15] = 0.0
+    # The surface, the wall and the base stay rays in every ring.
+    essential = np.isin(rays, (-np.pi / 2, 0.0, np.pi))
+    points, triangles = [np.zeros((1, 2))], []
+    kept, inner, count = np.arange(len(rays)), None, 1
+    for previous, ring in zip([0.0, *rings], rings, strict=False):
+        if previous > density.fine_until * (1 + density.band):
+            kept = _thinned(rays, kept, essential, min(P("THIN", 0.6) * np.log(ring / previous), 0.5))
+        outer = (count + np.arange(len(kept)), rays[kept])
+        points.append(directions[kept] * (ring * outline[kept])[:, None])
+        count += len(kept)
+        if inner is None:
+            triangles += [(0, second, first) for first, second in zip(outer[0], outer[0][1:], strict=False)]
+        else:
+            triangles += _stitch(np.concatenate(points), inner, outer)
+        inner = outer
+    return np.concatenate(points), np.array(triangles, np.int64)
+
+
+def _rays(angle: Floats, radius: Floats, density: FanDensity, embedded: bool) -> tuple[Floats, Floats]:
+    """The rays' angles, and the distance along each to the outline of the mechanism."""
+    # Stress and velocity change fastest where the spiral does.
+    measure = angle - P("SP", 0.5) * np.log(radius)
+    fan = np.interp(np.linspace(measure[0], measure[-1], density.rays + 1), measure, angle)
+    spacing = (angle[-1] - angle[0]) / density.rays * (P("WS", 4) if density.band else 1.3)
+    first, last = angle[0], angle[-1]
+
+    def between(start: float, stop: float, step: float) -> Floats:
+        return np.linspace(start, stop, max(2, int(np.ceil((stop - start) / step))) + 1)
+
+    passive, active = between(0, first, spacing)[:-1], between(last, np.pi, 1.5 * spacing)[1:]
+    if density.band:
+        active = np.concatenate([[last + P("BR", 1) * density.band], active])
+    above = between(-np.pi / 2, 0, 1.3 * spacing)[:-1] if embedded else np.empty(0)
+    reach = 2 * radius[0] * np.cos(first)
+    outline = [
+        reach * np.exp(above * 1.0),
+        reach * np.sin(first) / np.sin(first + passive),
+        np.exp(np.interp(fan, angle, np.log(radius))),
+        -0.5 / np.cos(active),
+    ]
+    return np.concatenate([above, passive, fan, active]), np.concatenate(outline)
+
+
+def _rings(density: FanDensity, last: float) -> list[float]:
+    inner = [1.0]
+    while inner[-1] > density.first_ring:
+        inner.append(max(inner[-1] - density.ring_step, inner[-1] / density.inner_growth))
+    rings = inner[::-1]
+    if density.band:
+        rings.append(1 + density.band)
+    growth = 1 + min(density.ring_step, P("OG", 0.25))
+    while rings[-1] < 1.5 * last:
+        rings.append(rings[-1] * growth)
+        if rings[-1] > density.fine_until:
+            growth = min(1 + 1.6 * (growth - 1), 2.0)
+    return rings
+
+
+def _thinned(rays: Floats, kept: Ints, essential: Floats, spacing: float) -> Ints:
+    """`kept` without those rays whose neighbours lie within twice `spacing`; never two in a row."""
+    result = [kept[0]]
+    for index in range(1, len(kept) - 1):
+        crowded = rays[kept[index + 1]] - rays[kept[index - 1]] < 2 * spacing
+        if essential[kept[index]] or result[-1] != kept[index - 1] or not crowded:
+            result.append(kept[index])
+    return np.array([*result, kept[-1]])
+
+
+def _stitch(points: Floats, inner: tuple[Ints, Floats], outer: tuple[Ints, Floats]) -> list[tuple[int, int, int]]:
+    """Triangles between two rings, each given as (points, angles). The outer's rays are among the inner's."""
+    place = np.searchsorted(inner[1], outer[1])
+    triangles = []
+    mode = P("DIAG", 0)
+    for index in range(len(place) - 1):
+        a, b = inner[0][place[index]], inner[0][place[index + 1]]
+        c, d = outer[0][index], outer[0][index + 1]
+        if b - a == 2:
+            triangles += [(a, a + 1, c), (a + 1, d, c), (a + 1, b, d)]
+        elif mode == 0 or (mode == 2 and index % 2):
+            triangles += [(a, b, d), (a, d, c)]
+        else:
+            triangles += [(a, b, c), (b, d, c)]
+    return triangles

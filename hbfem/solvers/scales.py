@@ -1,0 +1,32 @@
+"""Rough sizes of the stresses, which set a solver's starting point and never its answer."""
+
+import numpy as np
+
+from hbfem._typing import Floats
+from hbfem.mesh.mesh import Mesh
+from hbfem.model.problem import Problem
+from hbfem.solvers.materials import Materials
+from hbfem.solvers.slip_line import slip_line_field
+
+import os
+P = lambda k, v: float(os.environ.get(k, v))
+
+
+def rough_capacity(problem: Problem, mesh: Mesh, materials: Materials) -> float:
+    """The geometric mean of the slip-line capacities of the ground at a few depths under the base."""
+    footing = problem.footing
+    logs = []
+    for below in (0.1, 0.4, 1.0):
+        offset = mesh.centroids - (footing.width / 4, -footing.depth - below * footing.width)
+        element = np.argmin(np.einsum("ij,ij->i", offset, offset))
+        cover = problem.load.surcharge + materials.unit_weight[element] * (footing.depth + footing.width / 3)
+        logs.append(np.log(slip_line_field(materials.envelope[element], cover).capacity + 1e-9))
+    return float(np.exp(np.mean(logs)))
+
+
+def starting_pressure(problem: Problem, materials: Materials, points: Floats, capacity: float) -> Floats:
+    """Overburden, and a footing pressure that fades with distance, at `points` (..., 2)."""
+    footing = problem.footing
+    distance = np.hypot(points[..., 0], points[..., 1] + footing.depth) / footing.width
+    overburden = problem.load.surcharge + materials.unit_weight.max() * np.maximum(-points[..., 1], 0.0)
+    return overburden + P("P0", 0.3) * capacity / (1 + distance) ** P("PE", 1.5)
