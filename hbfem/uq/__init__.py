@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hbfem.uq.functions import failure_probability, propagate, realisations
     from hbfem.uq.inputs import (
         Beta,
         Gumbel,
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
         TruncatedNormal,
         Uniform,
     )
+    from hbfem.uq.propagation import Propagation
+    from hbfem.uq.reliability import Reliability
 
 __all__ = [
     "Beta",
@@ -22,13 +25,24 @@ __all__ = [
     "JointSamples",
     "Lognormal",
     "Normal",
+    "Propagation",
     "RandomField",
+    "Reliability",
     "Samples",
     "TruncatedNormal",
     "Uniform",
+    "failure_probability",
+    "propagate",
+    "realisations",
 ]
 
-_HOMES: dict[str, str] = {}
+_HOMES = {
+    "Propagation": "propagation",
+    "Reliability": "reliability",
+    "failure_probability": "functions",
+    "propagate": "functions",
+    "realisations": "functions",
+}
 
 
 def __getattr__(name: str) -> Any:

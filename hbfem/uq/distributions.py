@@ -131,7 +131,9 @@ class _Parametric(Distribution):
 
     def in_unit(self, name: str, unit: str) -> Self:
         strings = {key: value for key, value in self._given().items() if isinstance(value, str)}
-        numbers = {key: to_number(f"{name}.{key}", value, unit) for key, value in strings.items()}
+        numbers: dict[str, Any] = {
+            key: to_number(f"{name}.{key}", value, unit) for key, value in strings.items()
+        }
         try:
             return dataclasses.replace(self, **numbers)
         except InputError as error:
@@ -240,13 +242,18 @@ class Beta(_Parametric):
         if self._spread >= widest:
             raise InputError(f"between these ends a beta distribution's std must be below {widest:.4g}")
 
-    def from_normal(self, z: Floats) -> Floats:
-        from scipy.special import betaincinv
-
+    @property
+    def shapes(self) -> tuple[float, float]:
+        """The usual parameters α and β."""
         spread, span = self._spread, self.high - self.low
         share = (self.mean - self.low) / span
         size = share * (1 - share) * (span / spread) ** 2 - 1
-        return self.low + span * betaincinv(share * size, (1 - share) * size, normal_cdf(z))
+        return share * size, (1 - share) * size
+
+    def from_normal(self, z: Floats) -> Floats:
+        from scipy.special import betaincinv
+
+        return betaincinv(*self.shapes, normal_cdf(z)) * (self.high - self.low) + self.low
 
 
 @dataclass(frozen=True, init=False)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import numbers
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -22,7 +21,7 @@ from hbfem.uq.distributions import (
     TruncatedNormal,
     Uniform,
 )
-from hbfem.uq.limits import MAX_MEASUREMENTS, MAX_MODES
+from hbfem.uq.limits import MAX_MEASUREMENTS, MAX_MODES, check_count
 from hbfem.uq.samples import JointSamples, Samples
 
 __all__ = [
@@ -76,18 +75,13 @@ class RandomField:
         if len(lengths) != 2:
             raise InputError("correlation_length must be one length, or [horizontal, vertical]")
         check_choice("correlation", self.correlation, tuple(_FORMULAS))
-        if self.modes is not None and not (
-            isinstance(self.modes, numbers.Integral)
-            and self.modes is not True
-            and 1 <= self.modes <= MAX_MODES
-        ):
-            raise InputError(f"modes must be a whole number from 1 to {MAX_MODES}; got {self.modes!r}")
         checked = {
             "distribution": as_distribution(self.distribution),
             "correlation_length": tuple(
                 Range(1e-3, 1e6, LENGTH).check("correlation_length", a) for a in lengths
             ),
             "max_error": Range(1e-4, 0.9).check("max_error", self.max_error),
+            "modes": None if self.modes is None else check_count("modes", self.modes, 1, MAX_MODES),
             "measurements": _checked_rows(self.measurements),
             "measurement_error": Range(0, 10).check("measurement_error", self.measurement_error),
         }

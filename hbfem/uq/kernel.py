@@ -42,32 +42,34 @@ class Kernel:
         if np.abs(scores).max() > 6:
             raise InputError(
                 f"the measurement {values[np.abs(scores).argmax()]:g} is impossible, or nearly so, under the "
-                f"field's distribution ({self.field.distribution.describe()}): check it, or widen the distribution"
+                f"field's distribution ({self.field.distribution.describe()}): check it, or widen the spread"
             )
         # Nataf's correction can leave a smooth kernel slightly indefinite.
         variances, axes = np.linalg.eigh(self.between(self.sites, self.sites))
         variances = np.maximum(variances, 0) + self.field.measurement_error**2 + _NUGGET
         self._factor = np.linalg.cholesky((axes * variances) @ axes.T)
-        self._innovations = solve_triangular(self._factor, scores, lower=True)
-        if self._innovations @ self._innovations > chdtri(len(scores), _IMPLAUSIBLE):
+        self.innovations = self.whiten(scores)
+        if self.innovations @ self.innovations > chdtri(len(scores), _IMPLAUSIBLE):
             raise InputError(
                 "the measurements differ far more than this field allows between points so close. Set "
                 'measurement_error (0.3, say), shorten correlation_length, or use correlation = "exponential"'
             )
 
+    def whiten(self, at_sites: Floats) -> Floats:
+        """L⁻¹ times values at the measurements, where L Lᵀ is the measurements' covariance."""
+        return solve_triangular(self._factor, at_sites, lower=True)
+
     def explained(self, points: Floats) -> Floats:
         """W (points, measurements), such that measuring lowers the covariance of Z by W Wᵀ."""
-        if not len(self.sites):
-            return np.zeros((len(points), 0))
-        return solve_triangular(self._factor, self.between(self.sites, points), lower=True).T
-
-    def mean(self, points: Floats) -> Floats:
-        """The mean of Z at each point: simple kriging."""
-        return self.explained(points) @ self._innovations if len(self.sites) else np.zeros(len(points))
+        return self.whiten(self.between(self.sites, points)).T
 
     def physical_mean(self, points: Floats) -> Floats:
-        """The mean of the property at each point."""
+        """The mean of the property at each point, given the measurements: simple kriging of Z."""
         nodes, weights = np.polynomial.hermite_e.hermegauss(12)
-        spread = np.sqrt(np.maximum(1 - (self.explained(points) ** 2).sum(axis=1), 0))
-        z = self.mean(points)[:, None] + spread[:, None] * nodes
-        return self.field.distribution.from_normal(z) @ (weights / weights.sum())
+        means = []
+        for chunk in np.array_split(points, len(points) // 5000 + 1):
+            explained = self.explained(chunk)
+            spread = np.sqrt(np.maximum(1 - (explained**2).sum(axis=1), 0))
+            z = (explained @ self.innovations)[:, None] + spread[:, None] * nodes
+            means.append(self.field.distribution.from_normal(z) @ (weights / weights.sum()))
+        return np.concatenate(means)

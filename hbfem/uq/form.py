@@ -1,0 +1,121 @@
+"""The first-order reliability method (FORM): the likeliest point of failure, found on the true model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hbfem._typing import Floats
+from hbfem.uq.distributions import Distribution
+from hbfem.uq.runner import Runner
+from hbfem.uq.surrogate import Surrogate
+
+FARTHEST = 8.0
+"""The largest index that is resolved: a probability of 6e-16, the end of double precision."""
+_ITERATIONS = 25
+_TOLERANCE = 0.02  # in ξ: importance sampling makes up any smaller distance
+_STEP = 0.02  # of a forward difference in ξ: far above a solver's noise
+
+
+class Margin:
+    """Resistance against demand, at points u: ξ, then the demand's own normal variable if it has one.
+
+    Failure is a margin below zero. With a `positive` resistance and demand, as a capacity and a pressure
+    are, it is ln(R/S), which is nearly linear in u; otherwise it is R − S.
+    """
+
+    def __init__(
+        self,
+        runner: Runner,
+        demand: float | Distribution,
+        name: str,
+        *,
+        gradients: bool,
+        positive: bool,
+        surrogate: Surrogate | None = None,
+    ) -> None:
+        self.runner, self.demand, self.name = runner, demand, name
+        self.size = runner.space.size + isinstance(demand, Distribution)
+        self._gradients, self._positive, self._surrogate = gradients, positive, surrogate
+        self.solves = 0
+
+    def demands(self, points: Floats) -> Floats:
+        if isinstance(self.demand, Distribution):
+            return self.demand.from_normal(points[:, -1])
+        return np.full(len(points), self.demand)
+
+    def _resistances(self, points: list[Floats], gradients: bool) -> tuple[Floats, Floats]:
+        rows, self.solves = range(self.solves, self.solves + len(points)), self.solves + len(points)
+        batch = self.runner.run(
+            "FORM", f"form-{self.name}", lambda i: points[i - rows.start], rows, gradients
+        )
+        values = np.full(len(points), np.nan)
+        values[batch.indices - rows.start] = batch.outputs[:, 0]
+        return values, batch.gradients
+
+    def at(self, u: Floats) -> tuple[float, Floats]:
+        """The margin and its gradient. The margin is −∞ where nothing resists."""
+        point = u[: self.runner.space.size]
+        (resistance,), gradients = self._resistances([point], self._gradients)
+        if self._positive and resistance <= 0:
+            return -np.inf, np.zeros(self.size)
+        if self._gradients:
+            slope = gradients[0]
+        elif self._surrogate is not None:
+            slope = self._surrogate.gradient(point)
+        else:
+            moved = self._resistances(list(point + _STEP * np.eye(len(point))), False)[0]
+            slope = np.nan_to_num(moved - resistance) / _STEP
+        demand = self.demands(u[None])[0]
+        demand_slope = self.demand.slope(u[-1:]) if isinstance(self.demand, Distribution) else np.zeros(0)
+        if self._positive and demand > 0:
+            return float(np.log(resistance / demand)), np.append(slope / resistance, -demand_slope / demand)
+        return float(resistance - demand), np.append(slope, -demand_slope)
+
+
+@dataclass(frozen=True, eq=False)
+class DesignPoint:
+    index: float
+    direction: Floats
+    """The unit vector α towards failure; the point is `index` times it."""
+    margin: float
+    slope: float
+    """The length of the margin's gradient."""
+    converged: bool
+
+
+def _towards_failure(gradient: Floats) -> tuple[Floats, float]:
+    slope = float(np.linalg.norm(gradient))
+    return (-gradient / slope if slope > 0 else np.full(len(gradient), len(gradient) ** -0.5)), slope
+
+
+def find_design_point(margin: Margin, index: float | None = None, start: Floats | None = None) -> DesignPoint:
+    """The nearest point of failure, by Hasofer and Lind's iteration with steps that shorten as it swings.
+
+    Given an `index`, it is instead the point at that distance with the least margin: inverse FORM.
+    """
+    u = np.zeros(margin.size) if start is None else start
+    step, share = np.zeros(margin.size), 1.0
+    found = DesignPoint(-FARTHEST, _towards_failure(u)[0], -np.inf, 0.0, False)
+    for _ in range(_ITERATIONS):
+        value, gradient = margin.at(u)
+        if np.isinf(value):
+            if not u.any():
+                return found
+            step = step / 2 if step.any() else u / 2
+            u, share = u - step, share / 2
+            continue
+        direction, slope = _towards_failure(gradient)
+        reach = index if index is not None else u @ direction + value / max(slope, 1e-300 + abs(value) / 100)
+        reach = float(np.clip(reach, -FARTHEST, FARTHEST))
+        full = reach * direction - u
+        # An error across the direction changes the index only to second order.
+        settled = abs(full @ direction) < _TOLERANCE and np.linalg.norm(full) < 5 * _TOLERANCE
+        found = DesignPoint(reach, direction, value + float(gradient @ full), slope, bool(settled))
+        if settled:
+            break
+        share = share / 2 if full @ step < -0.25 * (step @ step) else min(1.0, 1.5 * share)
+        step = share * full
+        u = u + step
+    return found
