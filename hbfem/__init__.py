@@ -10,14 +10,20 @@ from hbfem._version import __version__
 
 if TYPE_CHECKING:
     from hbfem import uq
+    from hbfem.analysis.case import Case, load_case
+    from hbfem.analysis.design import design
+    from hbfem.analysis.study import study
     from hbfem.errors import AnalysisError, ConvergenceError, HbfemError, InputError, UnstableGroundError
     from hbfem.model.footing import CircularFooting, Load, StripFooting
     from hbfem.model.ground import Domain, Ground, Layer, Slope
+    from hbfem.model.profile import Profile
     from hbfem.model.rock import Anisotropy, HoekBrown, RockMass
     from hbfem.model.soil import MohrCoulomb
     from hbfem.results.base import Result, load
     from hbfem.results.bounds import BoundsResult
+    from hbfem.results.design import DesignResult
     from hbfem.results.solve import SolveResult
+    from hbfem.results.study import StudyResult
     from hbfem.uq.inputs import (
         Beta,
         Gumbel,
@@ -35,8 +41,10 @@ __all__ = [
     "Anisotropy",
     "Beta",
     "BoundsResult",
+    "Case",
     "CircularFooting",
     "ConvergenceError",
+    "DesignResult",
     "Domain",
     "Ground",
     "Gumbel",
@@ -49,6 +57,7 @@ __all__ = [
     "Lognormal",
     "MohrCoulomb",
     "Normal",
+    "Profile",
     "RandomField",
     "Result",
     "RockMass",
@@ -56,23 +65,33 @@ __all__ = [
     "Slope",
     "SolveResult",
     "StripFooting",
+    "StudyResult",
     "TruncatedNormal",
     "Uniform",
     "UnstableGroundError",
     "__version__",
+    "design",
     "load",
+    "load_case",
+    "study",
     "uq",
 ]
 
 _NAMES_BY_MODULE = {
+    "analysis.case": ("Case", "load_case"),
+    "analysis.design": ("design",),
+    "analysis.study": ("study",),
     "errors": ("AnalysisError", "ConvergenceError", "HbfemError", "InputError", "UnstableGroundError"),
     "model.footing": ("CircularFooting", "Load", "StripFooting"),
     "model.ground": ("Domain", "Ground", "Layer", "Slope"),
+    "model.profile": ("Profile",),
     "model.rock": ("Anisotropy", "HoekBrown", "RockMass"),
     "model.soil": ("MohrCoulomb",),
     "results.base": ("Result", "load"),
     "results.bounds": ("BoundsResult",),
+    "results.design": ("DesignResult",),
     "results.solve": ("SolveResult",),
+    "results.study": ("StudyResult",),
     "uq.inputs": (
         "Beta",
         "Gumbel",

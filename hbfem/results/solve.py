@@ -180,7 +180,7 @@ class SolveResult(Result):
             figures["curve"] = footing_figures.curve_figure(*curve)
         return figures | {
             "stress": field_figures.stress_figure(self.fields, self.sketch),
-            "mesh": field_figures.mesh_figure(self.mesh, self.fields, self.sketch),
+            "mesh": field_figures.mesh_figure(self.mesh, self.sketch),
         }
 
     def _curve(self) -> tuple[Any, ...]:

@@ -1,0 +1,1 @@
+"""Case files: text → tables (`text`), checked keys (`schema`), properties (`values`), model (`reader`)."""

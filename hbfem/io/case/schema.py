@@ -1,0 +1,223 @@
+"""Which keys a case file has. The model checks their values, so that Python and files share one rule."""
+
+import difflib
+import typing
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import pydantic
+
+from hbfem.errors import InputError
+
+_ALIASES = {
+    "ucs": "sigma_ci",
+    "sigci": "sigma_ci",
+    "σci": "sigma_ci",
+    "d": "disturbance",
+    "b": "width",
+    "diameter": "width",
+    "embedment": "depth",
+    "c": "cohesion",
+    "phi": "friction_angle",
+    "gamma": "unit_weight",
+    "density": "unit_weight",
+    "e": "modulus",
+    "nu": "poisson",
+    "sd": "std",
+    "min": "low",
+    "max": "high",
+    "type": "distribution",
+}
+
+
+class Table(pydantic.BaseModel):
+    """A TOML table whose keys are all known."""
+
+    model_config = pydantic.ConfigDict(extra="forbid", defer_build=True)
+
+    def given(self, *leaving: str) -> dict[str, Any]:
+        """The keys that the file holds, so that the model's defaults fill the rest."""
+        return {key: value for key, value in self if key in self.model_fields_set and key not in leaving}
+
+
+class FootingTable(Table):
+    shape: Any = "strip"
+    width: Any
+    base: Any = None
+    depth: Any = None
+    guided: Any = None
+
+
+class LoadTable(Table):
+    surcharge: Any = None
+    inclination: Any = None
+    eccentricity: Any = None
+
+
+class AnisotropyTable(Table):
+    c_n: Any
+    c_s: Any
+    dip: Any = None
+
+
+class MaterialTable(Table):
+    sigma_ci: Any = None
+    gsi: Any = None
+    mi: Any = None
+    disturbance: Any = None
+    mb: Any = None
+    s: Any = None
+    a: Any = None
+    cohesion: Any = None
+    friction_angle: Any = None
+    unit_weight: Any = None
+    modulus: Any = None
+    poisson: Any = None
+    anisotropy: dict[str, Any] | None = None
+
+
+class LayerTable(MaterialTable):
+    thickness: Any
+
+
+class SlopeTable(Table):
+    angle: Any
+    height: Any
+    setback: Any = None
+
+
+class DomainTable(Table):
+    width: Any = None
+    depth: Any = None
+    mesh: pydantic.StrictStr | None = None
+    groups: dict[str, Any] | None = None
+
+
+class AnalysisTable(Table):
+    method: Any = None
+    accuracy: Any = None
+    working_pressure: Any = None
+
+
+class StudyTable(Table):
+    propagation: Any = None
+    seed: pydantic.StrictInt | None = None
+    samples: pydantic.StrictInt | None = None
+    max_samples: pydantic.StrictInt | None = None
+    target_q2: pydantic.StrictFloat | None = None
+    gradients: pydantic.StrictBool | None = None
+    pressure: Any = None
+    working_pressure: Any = None
+    correlation: list[Any] | None = None
+
+
+class CaseTable(Table):
+    title: pydantic.StrictStr | None = None
+    footing: FootingTable
+    load: LoadTable | None = None
+    rock: MaterialTable
+    layers: list[LayerTable] = pydantic.Field(default=[], fail_fast=True)
+    zones: dict[str, MaterialTable] = {}
+    slope: SlopeTable | None = None
+    domain: DomainTable | None = None
+    analysis: AnalysisTable | None = None
+    study: StudyTable | None = None
+
+
+class FieldTable(Table):
+    correlation_length: Any = None
+    correlation: Any = None
+    max_error: Any = None
+    modes: Any = None
+    measurements: list[Any] | None = None
+    measurement_error: Any = None
+
+
+class DistributionTable(FieldTable):
+    distribution: Any
+    mean: Any = None
+    cov: Any = None
+    std: Any = None
+    low: Any = None
+    high: Any = None
+    values: list[Any] | None = None
+
+
+class ProfileTable(Table):
+    values: Any
+    depth: Any = None
+    x: Any = None
+
+
+_T = TypeVar("_T", bound=Table)
+
+_KINDS = {
+    "model_type": "a table",
+    "dict_type": "a table",
+    "list_type": "a list",
+    "string_type": "text in quotes",
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "bool_type": "true or false",
+}
+
+
+def nearest(key: str, known: Iterable[str]) -> str | None:
+    """The one of `known` that `key` was most likely meant to be."""
+    word, choices = key[:60].lower(), list(known)
+    if _ALIASES.get(word) in choices:
+        return _ALIASES[word]
+    return next(iter(difflib.get_close_matches(word, choices, n=1)), None)
+
+
+def _inner(annotation: Any) -> type[Table] | None:
+    for candidate in (annotation, *typing.get_args(annotation)):
+        if (
+            typing.get_origin(candidate) is None
+            and isinstance(candidate, type)
+            and issubclass(candidate, Table)
+        ):
+            return candidate
+    return None
+
+
+def _follow(table: type[Table], location: Iterable[int | str]) -> type[Table]:
+    for step in location:
+        if step in table.model_fields:
+            table = _inner(table.model_fields[str(step)].annotation) or table
+    return table
+
+
+def _dotted(prefix: str, location: Iterable[int | str]) -> str:
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step[:60]}" for step in location)
+    return (prefix + "".join(steps)).lstrip(".")
+
+
+def _unknown(name: str, key: str, table: type[Table]) -> str:
+    inner = {title: _inner(field.annotation) for title, field in CaseTable.model_fields.items()}
+    homes = [title for title, other in inner.items() if other and key in other.model_fields]
+    guess = nearest(key, table.model_fields)
+    if key == "title" or (homes and not (guess and table in (DistributionTable, ProfileTable))):
+        return f"unknown key {name}; {key} belongs {f'under [{homes[0]}]' if homes else 'above every table'}"
+    if guess:
+        return f"unknown key {name}; did you mean {guess}?"
+    return f"unknown key {name}; the keys here are {', '.join(table.model_fields)}"
+
+
+def checked(table: type[_T], data: Any, prefix: str = "") -> _T:
+    """`data` as `table`, or an error that names the first key at fault, an unknown one before a missing one."""
+    try:
+        return table.model_validate(data)
+    except pydantic.ValidationError as error:
+        fault = min(error.errors(include_url=False), key=lambda it: it["type"] != "extra_forbidden")
+    location = fault["loc"]
+    name = _dotted(prefix, location)
+    if fault["type"] == "extra_forbidden":
+        raise InputError(_unknown(name, str(location[-1]), _follow(table, location[:-1])))
+    if fault["type"] == "missing":
+        what = f"the table [{name}]" if table is CaseTable and len(location) == 1 else name
+        raise InputError(f"{what} is missing; `hbfem new` writes a case that shows every key")
+    if name == "layers":
+        raise InputError("layers must be written [[layers]], with double brackets, once for each layer")
+    kind = _KINDS.get(fault["type"], f"another value ({fault['msg']})")
+    raise InputError(f"{name} must be {kind}; got {repr(fault['input'])[:60]}")
