@@ -4,6 +4,7 @@ Z(x) = Σ ξⱼ φⱼᵀΩ(x)/√λⱼ, with (λ, φ) the eigenpairs of the grid
 between x and the grid, and ξ independent standard normal variables. The error variance is 1 − Σ (φⱼᵀΩ)²/λⱼ.
 """
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +47,16 @@ def plan_grid(field: RandomField, low: Floats, high: Floats) -> tuple[GridModes,
 
 def expand(field: RandomField, cells: Floats) -> Expansion:
     """Expand `field` over `cells`: points (n, 1, 2), or triangles (n, 3, 2) over which it is averaged."""
+    expansion, tighter = _expand(field, cells), field
+    for _ in range(3 if field.measurements and not field.modes else 0):
+        if expansion.dropped > field.max_error:  # kriging can magnify what the modes drop
+            error = max(1e-4, 0.9 * tighter.max_error * field.max_error / expansion.dropped)
+            tighter = dataclasses.replace(field, max_error=error)
+            expansion = _expand(tighter, cells)
+    return expansion
+
+
+def _expand(field: RandomField, cells: Floats) -> Expansion:
     kernel = Kernel(field)
     low, high = cells.min(axis=(0, 1)), cells.max(axis=(0, 1))
     grid, estimate = plan_grid(field, low, high)

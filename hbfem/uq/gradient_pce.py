@@ -25,7 +25,7 @@ _MOST_TERMS = 600
 _ORDERING_DECAY = 0.1
 _SETTINGS = list(itertools.product((0.02, 0.1, 0.5), (1e-9, 1e-5, 1e-3, 1e-2, 1e-1, 1.0, 10.0)))
 """The fall in a term's prior variance with each degree, and the ridge's weight."""
-_GRADIENT_WEIGHT = 0.25  # in the cross-validated score: gradient errors are about this much larger, inverted
+_GRADIENT_WEIGHT = 0.25  # in the score: a gradient's squared error is about four times a value's
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def _likeliest_terms(weights: Floats, count: int) -> list[Term]:
     order = np.argsort(-weights, kind="stable").tolist()
     costs = (-np.log(weights[order])).tolist()
     terms: list[Term] = [(), *(((axis, 1),) for axis in order)]
-    heap: list[tuple[float, tuple[int, ...]]] = [(2 * costs[0], (0, 0))]
+    heap: list[tuple[float, tuple[int, ...]]] = [(2 * cost, (k, k)) for k, cost in enumerate(costs)]
     while heap and len(terms) < count:
         cost, factors = heapq.heappop(heap)
         terms.append(tuple(Counter(order[k] for k in factors).items()))
@@ -124,6 +124,9 @@ def fit_with_gradients(space: InputSpace, points: Floats, response: Floats, grad
         best = int(scores.argmin())
         regression = _Regression(data, variables, families)
         coefficients = regression.solve(*_SETTINGS[best])
+        # The directions favour the samples that chose them, so the fit misses some of a fresh sample's
+        # curvature. That is a steady offset, which the samples left out reveal.
+        coefficients[0] += errors[best].mean()
         surrogate = Surrogate.pruned(
             regression.directions, regression.linear, regression.basis, coefficients, logarithmic
         )

@@ -39,7 +39,7 @@ class Reliability:
     warnings: tuple[str, ...] = ()
 
 
-def _index_of(probability: float) -> float:
+def index_of(probability: float) -> float:
     return float(np.clip(-normal_quantile(probability), -FARTHEST, FARTHEST))
 
 
@@ -108,7 +108,7 @@ def importance_sampling(margin: Margin, point: DesignPoint, seed: int, demand_na
     importance, values = _describe(margin, point, demand_name)
     return Reliability(
         probability=rare if rare_fails else 1 - rare,
-        index=_index_of(rare) * (1 if rare_fails else -1),
+        index=index_of(rare) * (1 if rare_fails else -1),
         interval=ends if rare_fails else (1 - ends[1], 1 - ends[0]),
         cov=cov,
         form_index=point.index,

@@ -96,7 +96,7 @@ class InputSpace:
             raise InputError(f"{name}: {error}") from None
         for each in linked:
             self.expansions[each], self._masks[each] = expansion, mask
-        if expansion.dropped > 1.5 * field.max_error or (field.modes and expansion.dropped > field.max_error):
+        if expansion.dropped > field.max_error:
             cure = "Raise or remove modes" if field.modes else "Lower max_error"
             self.warnings.append(
                 f"The {expansion.modes} modes of {name} drop {expansion.dropped:.0%} of its variance at the "

@@ -1,0 +1,49 @@
+"""FORM and importance sampling against exact probabilities."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from hbfem import uq
+
+NORMAL = uq.Normal(0, std=1)
+
+
+@pytest.mark.parametrize("mean", [3.3, 1.2, 0.5])
+def test_lognormal_resistance_and_load_give_the_exact_index(mean):
+    exact = math.log(mean * math.sqrt(1.04 / 1.0625)) / math.sqrt(math.log(1.04 * 1.0625))
+    result = uq.failure_probability(
+        lambda r, s: r - s, {"r": uq.Lognormal(mean, 0.25), "s": uq.Lognormal(1, 0.2)}
+    )
+    assert (result.index, result.form_index) == pytest.approx((exact, exact), abs=0.03)
+    assert result.interval[0] < stats.norm.cdf(-exact) < result.interval[1]
+    assert result.importance["r"] == pytest.approx(math.log(1.0625) / math.log(1.04 * 1.0625), abs=0.02)
+    assert result.design_point["r"] == pytest.approx(result.design_point["s"], rel=0.01)
+    assert result.solves <= 600
+
+
+def test_sampling_mends_forms_error_on_a_curved_limit_and_its_interval_is_honest():
+    def model(x, y):
+        return 3.7 - x + 0.3 * y**2, {"x": -1.0, "y": 0.6 * y}
+
+    exact = integrate.quad(lambda y: stats.norm.pdf(y) * stats.norm.sf(3.7 + 0.3 * y**2), -9, 9)[0]
+    runs = [
+        uq.failure_probability(model, {"x": NORMAL, "y": NORMAL}, gradients=True, seed=k) for k in range(40)
+    ]
+    assert stats.norm.sf(runs[0].form_index) > 1.7 * exact
+    assert np.mean([run.probability for run in runs]) == pytest.approx(exact, rel=0.04)
+    assert np.mean([run.interval[0] < exact < run.interval[1] for run in runs]) >= 0.9
+    assert max(run.cov for run in runs) <= 0.1
+
+
+def test_an_impossible_failure_is_given_as_a_bound():
+    result = uq.failure_probability(lambda x: x - 0.5, {"x": uq.Uniform(1, 2)})
+    assert (result.index, result.interval[0], result.cov) == (pytest.approx(8), 0, None)
+    assert "too unlikely to resolve" in result.warnings[0]
+
+
+def test_a_failure_close_to_an_inputs_bound_is_resolved():
+    result = uq.failure_probability(lambda x: x - 1.0001, {"x": uq.Uniform(1, 2)})
+    assert result.probability == pytest.approx(1e-4, rel=0.1)
