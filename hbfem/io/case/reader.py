@@ -10,7 +10,7 @@ from hbfem.io.case.materials import read_material
 from hbfem.io.case.schema import CaseTable, Table, checked
 from hbfem.io.case.text import read_tables
 from hbfem.io.case.values import Properties, uncertain, under
-from hbfem.io.gmsh_groups import check_roles
+from hbfem.io.gmsh.groups import check_roles
 from hbfem.model.footing import CircularFooting, Footing, Load, StripFooting
 from hbfem.model.ground import Domain, Ground, Layer, Slope
 from hbfem.model.problem import ACCURACIES, METHODS, Problem

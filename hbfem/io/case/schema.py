@@ -205,7 +205,7 @@ def _unknown(name: str, key: str, table: type[Table]) -> str:
 
 
 def checked(table: type[_T], data: Any, prefix: str = "") -> _T:
-    """`data` as `table`, or an error that names the first key at fault, an unknown one before a missing one."""
+    """`data` as `table`, or an error that names a key at fault: an unknown one before a missing one."""
     try:
         return table.model_validate(data)
     except pydantic.ValidationError as error:
