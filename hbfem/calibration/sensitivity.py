@@ -1,0 +1,47 @@
+"""How the estimate of mi depends on the number of UCS tests, on synthetic tests from a known rock."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hbfem._typing import Floats
+from hbfem.calibration.checks import MAX_TESTS, MI, check_count, generator
+from hbfem.calibration.mi import MiModel
+from hbfem.calibration.mi_posterior import MiPosterior, log_ucs_moments
+from hbfem.errors import InputError
+from hbfem.units import Range
+
+SIZES = (1, 3, 5, 10, 20, 30)
+_MOST_SIZES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """The predictive mean and standard deviation of mi from each synthetic set: (sizes, sets)."""
+
+    true_mean: float
+    true_std: float
+    sizes: tuple[int, ...]
+    means: Floats
+    stds: Floats
+
+
+def study_sensitivity(
+    model: MiModel, mean: object, std: object, *, sizes: Any = SIZES, sets: int = 10, seed: int = 1
+) -> Sensitivity:
+    """Draw `sets` sets of each size from a rock whose mi has this mean and standard deviation."""
+    true_mean, true_std = MI.check("mean", mean), Range(0, MI.high).check("std", std)
+    if np.ndim(sizes) != 1 or not 1 <= len(sizes) <= _MOST_SIZES:
+        raise InputError(f"sizes must be a list of 1 to {_MOST_SIZES} numbers of tests")
+    counts = tuple(check_count("sizes", size, 1, MAX_TESTS) for size in sizes)
+    rng, repeats = generator(seed), range(check_count("sets", sets, 1, 1000))
+    centre, spread = log_ucs_moments(model.regression, true_mean, true_std)
+
+    def estimate(count: int) -> tuple[float, float]:
+        ucs = rng.lognormal(centre, spread, count)
+        mixture = MiPosterior(ucs, model.regression, model.mi_range).quadrature()
+        return mixture.mean, mixture.std
+
+    moments = np.array([[estimate(count) for _ in repeats] for count in counts])
+    return Sensitivity(true_mean, true_std, counts, moments[..., 0], moments[..., 1])

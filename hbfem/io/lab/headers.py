@@ -1,0 +1,198 @@
+"""What a column's header says: the quantity, and its unit.
+
+A header is matched by its key words. Any word that would make it another quantity, such as "residual" or
+"rate", rules it out; an unknown word is kept, because it may be a unit.
+"""
+
+import functools
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from hbfem.errors import InputError
+from hbfem.units import STRESS, unit_factor
+
+STRESSES = ("ucs", "sigma1", "sigma2", "sigma3", "deviator")
+ANGLES = ("beta", "angle_to_load")
+QUANTITIES = (*STRESSES, *ANGLES, "mi", "borehole", "depth")
+LONGEST = 160
+
+_LETTERS = str.maketrans(
+    {
+        "σ": " sigma",
+        "ς": " sigma",
+        "ϭ": " sigma",
+        "ơ": " sigma",
+        "β": " beta ",
+        "δ": " delta ",
+        "∆": " delta ",
+    }
+    | {"θ": " theta ", "α": " alpha ", "°": " deg ", "º": " deg ", "˚": " deg ", "′": "'", "’": "'", "´": "'"}
+    | dict.fromkeys("−–—‐‑", "-")
+    | dict.fromkeys('_$\\{}"', " ")
+)
+# Factors to MPa that need no unit library, and those that it would not know or would take for another.
+_COMMON = {"mpa": 1.0, "kpa": 1e-3, "gpa": 1e3, "pa": 1e-6, "n/mm2": 1.0, "mn/m2": 1.0, "kn/m2": 1e-3}
+_ALIASES = {"мпа": "mpa", "кпа": "kpa", "tsf": "force_short_ton/ft2", "n/m2": "pa", "kn/cm2": "kN/cm2"}
+_ALIASES |= {"kn/mm2": "gpa", "n/cm2": "N/cm2", "dan/cm2": "bar", "kp/cm2": "kgf/cm2", "ksc": "kgf/cm2"}
+_ALIASES |= {"psig": "psi", "kpsi": "ksi", "megapascal": "mpa", "kilopascal": "kpa"}
+_NAMED = ("psi", "ksi", "psf", "ksf", "bar", "kbar", "atm", "kg/cm2", "kgf/cm2", "kgf/mm2", "kg/mm2", "t/m2")
+_KNOWN = sorted((*_COMMON, *_ALIASES, *_NAMED, "tf/m2", "lb/in2", "lbf/in2"), key=len, reverse=True)
+_SPELLED = "|".join(_KNOWN)
+_UNITS = {
+    "stress": re.compile(rf"(?:(?:/|\bin\b)\s*)?(?<![^\W\d])({_SPELLED})s?(?!\w)"),
+    "angle": re.compile(r"(?:(?:/|\bin\b)\s*)?\b(deg|rad)(?:rees?|ians?|s)?\b"),
+    "length": re.compile(r"(?:(?:/|\bin\b)\s*)?\b(m|cm|mm|km|ft|feet|yd)(?:bgl|etres|eters)?\b"),
+}
+ANGLE_FACTORS = {"deg": 1.0, "rad": 180 / math.pi}
+LENGTH_FACTORS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "feet": 0.3048, "yd": 0.9144}
+
+_SIGMA = r"(?:\b(?:sigma|sig|s)|\?)\s*"  # "?" is what a legacy code page makes of σ
+_END = r"(?:\s*(?:f|p|max|peak)\b|\b)"
+_NAMES = {
+    "deviator": rf"\(?{_SIGMA}1\s*f?\s*(?:-|minus)\s*{_SIGMA}3\)?{_END}?|\bdeviat\w+|\bdev\b"
+    rf"|\bdiff(?:erential)?\b|\bstress difference|{_SIGMA}(?:d|diff|dev)\b|\bdelta\s+{_SIGMA}1?"
+    r"|^q\s*(?:f|max|peak)?$",
+    "sigma3": rf"{_SIGMA}2\s*[=,]\s*(?:{_SIGMA})?3\b|{_SIGMA}3\s*=\s*{_SIGMA}2\b|{_SIGMA}3{_END}|^pc$"
+    r"|\bconf(?:in\w+)?\b|\b(?:cell|chamber|lateral|radial) (?:press\w*|stress)|\bmin(?:or|imum)? principal"
+    r"|\bmanteldruck",
+    "sigma2": rf"{_SIGMA}2{_END}|\bintermediate\b",
+    "ucs": r"\bu\.?c\.?s\b|\b(?:uniaxial|uni-axial|unconfined)\b(?=.*\b(?:strength|stress|str)\b)|^q\s*u\b"
+    r"|\beinaxiale druckfestigkeit",
+    "sigma1": rf"{_SIGMA}1{_END}|\b(?:major|max|maximum) principal|\baxial (?:\w+ )?stress",
+    "sigma_c": rf"{_SIGMA}ci?\b",
+    "peak": r"\b(?:peak|failure|ultimate|max|maximum) (?:axial )?(?:stress|strength)|\bstress at (?:failure|peak)",
+    "strength": r"\bstrength\b",
+    "pore_pressure": r"\bpore\b|\bback pressure",
+    "mi": r"^(?:hoek[ -]brown |hb |constant )*m\s*i\b",
+}
+_ANGLE = re.compile(r"\b(?:beta|theta|alpha|angle|dip|orientation|inclination)\b|^ss$")  # ß typed for β
+_TO_LOAD = re.compile(r"\b(?:load(?:ing)?|axis|axial|vertical|tca|sigma\s*1|major principal)\b")
+_FROM_HORIZONTAL = re.compile(r"\b(?:horizontal|dip)\b")
+_OTHER_ANGLE = re.compile(
+    r"\b(?:friction|failure|fracture|dilat\w+|azimuth|strike|hole|borehole|dip dir\w*)\b"
+)
+_OTHER_QUANTITY = re.compile(
+    r"\b(?:resid\w*|res|post|tensile|tension|brazil\w*|bts|point|plt|is50|is|schmidt|shear|yield|crack\w*"
+    r"|estimat\w+|est|predict\w+|model\w*|fit\w*|equivalent|mass|ratio|normali[sz]ed|std|sd|stdev|deviation"
+    r"|error|cov|strain|modulus|rate|load|force|kn|lbf?|time|date|id|no|nr|number|mode|type|class\w*|grade"
+    r"|method|depth|diameter|length|log|ln|squared?|sqrt|results?|tests|testing|report|remarks?|notes?"
+    r"|comments?|units?|status|valid|limit|from|design|characteristic)\b|[%+^*]\s*\S|%|/\s*\w|\)\s*2"
+)
+_MULTIPLIER = re.compile(r"[x×*]\s*10|\b10\s*\^?\s*-?\d|000|\b1?e[-+]?\d|thousand|million|\b10+\b")
+_HARMLESS = re.compile(
+    r"\b(?:stress|pressure|press|strength|str|compress\w*|comp|principal|major|minor|axial|uniaxial|triaxial"
+    r"|unconfined|at|of|the|peak|failure|fail|f|max|maximum|ultimate|measured|corrected|uncorrected|applied"
+    r"|total|effective|eff|intact|rock|lab|test|sample|specimen|value|dry|wet|saturated|mean|average|cell"
+    rf"|rucs|q|qu|p)\b|{_SIGMA}(?:ci?|[13d])\b|[\W_]"
+)
+_LABELS = {
+    "depth": r"\b(?:depth|dpth|tiefe|profondeur|profundidad)\b|^samp top$",
+    "borehole": r"^(?:bore\s?hole|drill\s?hole|hole|bh|loca|location|boring)"
+    r"(?:\s*(?:id|no|name|number|ref))?\W*$",
+    "unit": r"^(?:stress )?units?$",
+    "group": r"^(?:rock(?: type| name)?|litho\w*|test(?: type)?|type of test|status|valid\w*|accepted)\W*$",
+    "remarks": r"\b(?:remarks?|rem|comments?|notes?|desc\w*|observations?)\b",
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header's meaning. Beyond `QUANTITIES`, `quantity` may be a vague one ("angle", "peak", "strength",
+    "sigma_c"), a column that bears on the tests ("pore_pressure", "unit", "group", "remarks"), or None."""
+
+    quantity: str | None
+    unknown: str = ""
+    """Words that were not understood."""
+    effective: bool = False
+
+
+@functools.lru_cache(maxsize=4096)
+def normalise(text: str) -> str:
+    """Lower case, with Greek letters spelt out and one spelling for each unit."""
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})|(?<=[a-z]{3}|UCS)(?=[MGk]Pa)", " ", text[: 2 * LONGEST])
+    text = unicodedata.normalize("NFKC", text.translate(_LETTERS)).casefold().translate(_LETTERS)
+    text = re.sub(
+        r"\b([km]?n|kgf?|kp|tf?|lbf?|dan)\s*/\s*(mm|cm|m|in)\s*(?:\^|\*\*)?[2?]", r"\1/\g<2>2", text
+    )
+    text = re.sub(r"\b([km]?n|kgf?)[ .·]+(mm|cm|m)\s*\^?-?2\b", r"\1/\g<2>2", text)
+    return " ".join(text.split())
+
+
+@functools.lru_cache(maxsize=256)
+def stress_factor(unit: str) -> float | None:
+    """What one `unit` is in MPa, or None if it is no unit of stress."""
+    name = normalise(unit)
+    name = _ALIASES.get(name, name if name in _KNOWN else unit)
+    try:
+        return _COMMON.get(name) or unit_factor(name, STRESS)
+    except InputError:
+        return None
+
+
+def units_in(text: str, kind: str) -> list[str]:
+    """The units of this kind ("stress", "angle" or "length") that `text` names."""
+    return list(dict.fromkeys(_UNITS[kind].findall(normalise(text))))
+
+
+def has_multiplier(text: str) -> bool:
+    """Whether the text scales its unit, as in "×1000 psi"."""
+    return bool(_MULTIPLIER.search(normalise(text)))
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a unit and nothing else, as in a row of units."""
+    bare = normalise(text).strip("()[] .")
+    return any(pattern.fullmatch(bare) for pattern in _UNITS.values())
+
+
+def is_harmless(text: str) -> bool:
+    """Whether the words could end a header without changing its meaning."""
+    return not _HARMLESS.sub("", normalise(text))
+
+
+def names_other_quantity(text: str) -> bool:
+    """Whether the text speaks of a test that is not a peak compressive strength."""
+    return bool(re.search(r"tensi|brazil|point load|residual|modulus|\bbts\b|density|schmidt", text.lower()))
+
+
+def angle_convention(text: str) -> str | None:
+    """ "beta" or "angle_to_load" if the words say what the angle is from; "angle" if they muddle it."""
+    name = normalise(text)
+    to_load, from_horizontal = _TO_LOAD.search(name), _FROM_HORIZONTAL.search(name)
+    if re.search(r"\b(?:normal|perpendicular|pole)\b", name) or (to_load and from_horizontal):
+        return "angle"
+    return "angle_to_load" if to_load else "beta" if from_horizontal else None
+
+
+def _angle_header(name: str) -> Header:
+    if _OTHER_ANGLE.search(name):
+        return Header(None)
+    plain_beta = re.search(r"\bbeta\b|^ss$", name) and not re.search(r"\b(?:90|from|to|between)\b", name)
+    return Header(angle_convention(name) or ("beta" if plain_beta else "angle"))
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header:
+    """The quantity that `text` names."""
+    if len(text) > LONGEST:
+        return Header(None)
+    full = normalise(text)
+    label = next((label for label, pattern in _LABELS.items() if re.search(pattern, full)), None)
+    if label:
+        return Header(label)
+    effective = bool(re.search(r"'|\beff(?:ective)?\b", full))
+    name = re.sub(r"[(\[]\s*[)\]]|'", "", _UNITS["angle"].sub(" ", _UNITS["stress"].sub(" ", full)))
+    name = re.sub(r"(?<=\d),(?=\s*(?:f|max|peak)\b)", " ", name).strip(" ,:;.*")
+    if _ANGLE.search(name) and not units_in(text, "stress") and not re.search(r"ucs|strength", name):
+        return _angle_header(name)
+    for quantity, pattern in _NAMES.items():
+        rest, found = re.subn(pattern, " ", name)
+        if found:
+            others = (_NAMES[other] for other in ("sigma1", "sigma3") if other != quantity)
+            mixed = quantity != "ucs" and any(re.search(other, rest) for other in others)
+            if _OTHER_QUANTITY.search(rest) or (mixed and quantity != "deviator"):
+                break
+            return Header(quantity, " ".join(_HARMLESS.sub(" ", rest).split()), effective)
+    return Header(None)

@@ -1,0 +1,121 @@
+"""Delimited text: the ways in which a file might be decoded and split, the likeliest first."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from hbfem.errors import InputError
+from hbfem.io.files import unicode_encoding
+from hbfem.io.lab.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TRIM, Cell, Grid, Row
+from hbfem.io.lab.headers import is_unit, parse_header
+
+# Digits read alike in all of these, so the choice matters only for a header's σ, β or ².
+_CODE_PAGES = ("cp1252", "cp1253", "cp1251", "cp437", "cp850", "mac_roman", "gb18030", "cp932", "cp949")
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+_SAMPLE = 20_000  # characters that settle the code page
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x1a"))
+_SECOND_WORD = re.compile(r"id|no\.?|nr\.?|number|name|type|pressure|stress|strength|\(.*\)|\[.*\]", re.I)
+
+
+def _legacy_encoding(data: bytes) -> str:
+    """The code page under which most headers make sense."""
+    from charset_normalizer import from_bytes
+
+    def recognised(encoding: str) -> int:
+        cells = set(re.split(r"[\t;,|\r\n ]+", data[:_SAMPLE].decode(encoding, "replace")))
+        return sum(bool(parse_header(cell).quantity) + is_unit(cell) for cell in cells if not cell.isascii())
+
+    guess = from_bytes(data[:_SAMPLE]).best()
+    guesses = [guess.encoding] if guess and not guess.encoding.startswith("utf") else []
+    return max([*_CODE_PAGES, *guesses], key=recognised)
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text with plain line ends, and the name of its encoding."""
+    name = encoding or unicode_encoding(data)
+    try:
+        text = data.decode(name)
+    except (LookupError, ValueError):
+        if encoding or name != "utf-8":
+            raise InputError(f"it cannot be read as {name[:40]}: give the right --encoding") from None
+        name = _legacy_encoding(data)
+        text = data.decode(name, "replace")
+    if "\0" in text:
+        raise InputError("it is not a text file, an XLSX workbook or AGS4: export the tests as CSV")
+    return re.sub(r"\r\n?", "\n", text.translate(_INVISIBLE)), name
+
+
+def _join_units(cells: list[str], separator: str) -> list[str]:
+    """Mend a header such as `UCS, psi` or `sigma 3 (MPa)` that its own delimiter has split."""
+    joined: list[str] = []
+    for cell in cells:
+        last = joined[-1] if joined else ""
+        named = bool(parse_header(last).quantity)
+        open_bracket = last.count("(") + last.count("[") > last.count(")") + last.count("]")
+        spaced = separator == " " and bool(last)
+        second_word = spaced and (_SECOND_WORD.fullmatch(cell) or re.fullmatch(r"(?i)sigma|σ", last))
+        if (named and is_unit(cell)) or second_word or (open_bracket and re.search(r"[)\]]", cell)):
+            joined[-1] += separator + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _is_header(cells: list[str]) -> bool:
+    return not any(cell[:1].isdigit() and cell not in "123" for cell in cells) and any(
+        parse_header(cell).quantity for cell in cells
+    )
+
+
+def split_records(text: str, delimiter: str, first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
+    """Each record of quoted, delimited text, with the number of its first line."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = first_line
+    try:
+        for record in reader:
+            yield line, [cell.strip() for cell in record]
+            line = first_line + reader.line_num
+    except csv.Error:
+        raise InputError(f"row {line} has a very long cell: look for a quote that is never closed") from None
+
+
+def _spaced(text: str, gap: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(text.split("\n"), 1):
+        yield number, [cell.strip('"') for cell in re.findall(gap, line.removeprefix("# "))]
+
+
+def to_rows(records: Iterator[tuple[int, list[str]]], separator: str = "") -> list[Row]:
+    """The records that hold anything, within the limits. `separator` may also occur inside a header."""
+    rows: list[Row] = []
+    count = 0
+    for number, record in records:
+        count += len(record)
+        if len(rows) >= MAX_ROWS or len(record) > MAX_COLUMNS or count > MAX_CELLS:
+            raise InputError(
+                f"it has over {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. {TRIM}"
+            )
+        if any(record):
+            cells: list[Cell] = [
+                *(_join_units(record, separator) if separator and _is_header(record) else record)
+            ]
+            rows.append(Row(number, cells))
+    return rows
+
+
+def text_grids(text: str, encoding: str) -> Iterator[Grid]:
+    """The table under each delimiter that the text holds, and last as a single column."""
+    if text.count("\n") > 20 * MAX_ROWS:  # a spreadsheet may pad its export with a million empty rows
+        raise InputError(f"it has over {MAX_ROWS:,} rows. {TRIM}")
+    declared = re.match(r'"?sep=([^\w"\n ])"?[ \t;,]*(?=\n)', text)
+    text = text[declared.end() :] if declared else text
+    for delimiter in [declared[1]] if declared else _DELIMITERS:
+        if delimiter in text:
+            rows = to_rows(split_records(text, delimiter), ", " if delimiter == "," else "")
+            yield Grid(rows, f"text with {_DELIMITERS.get(delimiter, delimiter)}, {encoding}", delimiter)
+    if re.search(r"\S[ \t]+\S", text):
+        aligned, single = r"[^ \t]+(?: [^ \t]+)*", r'"[^"]{0,200}"|[^ \t]+'
+        yield Grid(to_rows(_spaced(text, aligned)), f"text in aligned columns, {encoding}", " ")
+        yield Grid(to_rows(_spaced(text, single), " "), f"text with spaces, {encoding}", " ")
+    lines = ((number, [line.strip().strip('"')]) for number, line in enumerate(text.split("\n"), 1))
+    yield Grid(to_rows(lines), f"text in one column, {encoding}", "")
