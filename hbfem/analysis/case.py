@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hbfem.results.design import DesignResult
     from hbfem.results.solve import SolveResult
     from hbfem.results.study import StudyResult
+    from hbfem.results.sweeps import DipResult, EnvelopeResult
 
 _R = TypeVar("_R", bound="Result")
 
@@ -47,7 +48,18 @@ class Case(CaseFile):
     def design(self, **options: Any) -> DesignResult:
         from hbfem.analysis.design import design
 
-        return self._run(design, options, method=self.method, **self.study_options)
+        own = {key: self.study_options.get(key) for key in ("seed", "gradients", "correlation")}
+        return self._run(design, options, method=self.method, **own)
+
+    def envelope(self, **options: Any) -> EnvelopeResult:
+        from hbfem.analysis.sweeps import envelope
+
+        return self._run(envelope, options, method=self.method)
+
+    def dip_sweep(self, **options: Any) -> DipResult:
+        from hbfem.analysis.sweeps import dip_sweep
+
+        return self._run(dip_sweep, options, method=self.method)
 
     def _run(self, analysis: Callable[..., _R], overrides: dict[str, Any], **own: Any) -> _R:
         own |= {"load": self.load, "domain": self.domain, "accuracy": self.accuracy}

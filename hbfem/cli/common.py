@@ -1,7 +1,10 @@
 """Options and output that the commands share. Nothing heavy is imported until a command runs."""
 
+import contextlib
 import shutil
 import sys
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -36,6 +39,37 @@ MethodOption = Annotated[
 AccuracyOption = Annotated[
     str | None, typer.Option(metavar="A", help="draft, standard or fine. Overrides the case file.")
 ]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes to solve in. By default, all the cores.")
+]
+
+_LOG_SECONDS = 10
+
+
+@contextlib.contextmanager
+def progress_display() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, and otherwise a line now and then."""
+    if not sys.stderr.isatty():
+        due = 0.0
+
+        def log(stage: str, done: int, total: int) -> None:
+            nonlocal due
+            if time.monotonic() >= due:
+                due = time.monotonic() + _LOG_SECONDS
+                print(f"{stage}: {done:,} of {total:,} solves", file=sys.stderr, flush=True)
+
+        yield log
+        return
+
+    from rich import progress
+    from rich.console import Console
+
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn())
+    with progress.Progress(
+        "{task.description}", *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("Meshing", total=None)
+        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
 
 
 def emit(result: "Result", as_json: bool, out: Path | None) -> None:

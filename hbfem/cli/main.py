@@ -45,6 +45,7 @@ def _root(
 for _module, _names in {
     "footing": ("new", "solve", "bounds"),
     "study": ("study", "design"),
+    "sweeps": ("envelope", "dip", "validate"),
     "rockmass": ("rockmass",),
     "lab": ("mi", "triaxial", "anisotropy"),
 }.items():

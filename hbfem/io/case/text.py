@@ -51,6 +51,15 @@ def _explain(error: ValueError, text: str) -> str:
     return f"not valid TOML: {str(error)[:200]}{f'; {hint}' if hint else ''}{shown}"
 
 
+def _check_integers(node: Any, key: str) -> None:
+    """TOML's integers have 64 bits, but tomllib takes any, and NumPy then overflows on them."""
+    if isinstance(node, dict | list):
+        for name, item in node.items() if isinstance(node, dict) else ((key, item) for item in node):
+            _check_integers(item, name)
+    elif isinstance(node, int) and node.bit_length() > 63:
+        raise InputError(f"{key[:60]} has too many digits")
+
+
 def read_tables(path: Path) -> dict[str, Any]:
     """The TOML in `path`, whichever editor saved it."""
     content = read_bytes(path, "a case file", MAX_BYTES)
@@ -61,7 +70,9 @@ def read_tables(path: Path) -> dict[str, Any]:
         text = text.translate({0xA0: " ", 0x202F: " ", 0x2212: "-"})  # as pasted from a document
         if _DEEP_KEY.search(text):
             raise RecursionError
-        return tomllib.loads(text)
+        tables = tomllib.loads(text)
+        _check_integers(tables, "")
+        return tables
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except RecursionError:

@@ -22,7 +22,7 @@ def runs_along(points: Floats, pairs: Ints, axis: int) -> Bools:
 
 
 def assign_roles(mesh: Triangulation, outer: Ints, groups: Mapping[str, Any]) -> dict[str, Ints]:
-    """`outer` edges by role, and the rest as "free". An edge in several roles takes the first that holds it."""
+    """`outer` edges by role, and the rest as "free". An edge in several takes the first that holds it."""
     count = len(mesh.points)
     keys, free = pair_keys(outer, count), np.ones(len(outer), bool)
     curves, roles = curves_by_role(mesh.curves, mesh.surfaces, groups), {}
@@ -32,7 +32,7 @@ def assign_roles(mesh: Triangulation, outer: Ints, groups: Mapping[str, Any]) ->
             wanted = pair_keys(curve.members, count)
             if curve.members.min(initial=0) < 0 or not np.isin(wanted, keys).all():
                 raise InputError(
-                    f"the curve {curve} is taken for {role!r}, but it is not on the edge of the meshed ground. "
+                    f"the curve {curve} is taken for {role!r}, but it is not on the ground's boundary. "
                     f"Mesh the ground only, not the footing, or name another curve in domain.groups.{role}"
                 )
             chosen |= np.isin(keys, wanted)

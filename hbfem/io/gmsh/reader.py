@@ -122,7 +122,7 @@ def _cautions(problem: Problem, source: Triangulation, mesh: Mesh, free: Ints) -
         )
     if len(low := free[points[free, 1].max(axis=1) < -problem.footing.depth - _CLOSE * width]):
         yield (
-            f"The mesh's boundary is unsupported below the footing's level, as {near(source.points[low[0, 0]])}. "
+            f"The mesh has an unsupported boundary below the footing, {near(source.points[low[0, 0]])}. "
             "That is right for a slope or a cavity; otherwise name the curve in domain.groups."
         )
     beside = runs_along(points, free, 1) & (np.abs(points[free, 0]) < (0.5 + _CLOSE) * width).all(axis=1)
