@@ -1,0 +1,120 @@
+"""The elastic, perfectly plastic law of many points at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hbfem._compile import kernel
+from hbfem._typing import Floats, Ints
+from hbfem.plasticity.mapped_return import return_mapped_point, split_metric
+from hbfem.plasticity.return_mapping import four, return_point
+
+_NORMAL = np.outer([1.0, 1.0, 1.0, 0.0], [1.0, 1.0, 1.0, 0.0])
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """What the law gives for P points in each of E materials."""
+
+    stress: Floats
+    """(E, P, 4)"""
+    tangent: Floats
+    """(E, P, 4, 4) the consistent dσ/dε"""
+    past_apex: Floats
+    """(E, P); see `return_point`. It is −∞ in anisotropic rock"""
+
+
+class Law:
+    """E materials: `envelope` (E, 4), `modulus` and `poisson` (E,), and `stress_map` (E, 4, 4) or None.
+
+    `compliance` and `inverse_map` are (E, 4, 4); the second is empty if there is no `stress_map`.
+    """
+
+    def __init__(
+        self, envelope: Floats, modulus: Floats, poisson: Floats, stress_map: Floats | None = None
+    ) -> None:
+        self.envelope = np.ascontiguousarray(envelope)
+        self.shear: Floats = modulus / (2 * (1 + poisson))
+        self.lame: Floats = self.shear * 2 * poisson / (1 - 2 * poisson)
+        self.compliance: Floats = (
+            np.diag([0.5, 0.5, 0.5, 1.0]) / self.shear[:, None, None]
+            - _NORMAL * (poisson / modulus)[:, None, None]
+        )
+        mapped = np.zeros(len(envelope), bool)
+        self.inverse_map = np.empty((0, 4, 4))
+        if stress_map is not None:
+            self.inverse_map = np.linalg.inv(stress_map)
+            mapped = (stress_map != np.eye(4)).any(axis=(1, 2))
+            self._shares, self._matrices = split_metric(stress_map[mapped], self.compliance[mapped])
+        self._plain, self._mapped = np.flatnonzero(~mapped), np.flatnonzero(mapped)
+
+    def respond(self, trial: Floats, guess: Floats) -> Response:
+        """Return the elastic `trial` stresses (E, P, 4). A `guess` at the result only saves time."""
+        stress, tangent = np.empty_like(trial), np.empty((*trial.shape, 4))
+        past_apex = np.full(trial.shape[:2], -np.inf)
+        shared = (self.envelope, self.shear, self.lame, trial, guess, stress, tangent)
+        _return_plain(self._plain, *shared, past_apex)
+        if len(self._mapped):
+            _return_mapped(self._mapped, *shared, self._shares, self._matrices)
+        return Response(stress, tangent, past_apex)
+
+
+def return_map(
+    trial: ArrayLike, envelope: ArrayLike, modulus: float, poisson: float, stress_map: ArrayLike | None = None
+) -> tuple[Floats, Floats]:
+    """The stress (..., 4) and consistent tangent (..., 4, 4) of one material for trial stresses (..., 4)."""
+    shape = np.shape(trial)
+    points = np.array(trial, float, order="C").reshape(1, -1, 4)
+    maps = None if stress_map is None else np.array([stress_map], float)
+    law = Law(np.array([envelope], float), np.array([modulus], float), np.array([poisson], float), maps)
+    response = law.respond(points, np.zeros_like(points))
+    return response.stress.reshape(shape), response.tangent.reshape(*shape, 4)
+
+
+@kernel
+def _return_plain(
+    rows: Ints,
+    envelope: Floats,
+    shear: Floats,
+    lame: Floats,
+    trial: Floats,
+    guess: Floats,
+    stress: Floats,
+    tangent: Floats,
+    past_apex: Floats,
+) -> None:
+    for e in rows:
+        for p in range(trial.shape[1]):
+            xx, yy, zz, xy = four(guess[e, p])
+            centre, radius = (xx + yy) / 2, np.sqrt((xx - yy) ** 2 / 4 + xy * xy)
+            q = max(centre + radius, zz) - min(centre - radius, zz)
+            result, _, past_apex[e, p] = return_point(
+                four(trial[e, p]), four(envelope[e]), shear[e], lame[e], q, tangent[e, p]
+            )
+            for i in range(4):
+                stress[e, p, i] = result[i]
+
+
+@kernel
+def _return_mapped(
+    rows: Ints,
+    envelope: Floats,
+    shear: Floats,
+    lame: Floats,
+    trial: Floats,
+    guess: Floats,
+    stress: Floats,
+    tangent: Floats,
+    shares: Floats,
+    matrices: Floats,
+) -> None:
+    work = np.empty((4, 8))
+    for index, e in enumerate(rows):
+        for p in range(trial.shape[1]):
+            result = return_mapped_point(
+                four(trial[e, p]), four(envelope[e]), shear[e], lame[e], shares[index], matrices[index],
+                four(guess[e, p]), tangent[e, p], work,
+            )  # fmt: skip
+            for i in range(4):
+                stress[e, p, i] = result[i]

@@ -1,0 +1,170 @@
+"""Closest-point return to an isotropic envelope, in all three principal stresses.
+
+Stresses are (xx, yy, zz, xy) with compression positive; strains have engineering shear. With q = σ1 − σ3,
+the envelope of `hbfem.plasticity.envelope` is written
+
+    F = σci (q/σci)^(1/a) − mb σ3 − s σci ≤ 0,
+
+which is smooth in q up to the apex. Its normal is (g, 0, −g − mb) with g = (q/σci)^(1/a − 1)/a. On an edge,
+the two equal stresses share their component. Each q fixes the flow, the sector and σ3, and F rises with q,
+so one bracketed root covers the face and both edges, and its absence marks the apex.
+"""
+
+import math
+from typing import TypeAlias
+
+from hbfem._compile import kernel
+from hbfem._typing import Floats
+
+Four: TypeAlias = tuple[float, float, float, float]
+
+_LAST_STEP = 1e-7  # of q: Newton's method squares it, so the root is then exact to round-off
+_ROUND_OFF = 1e-15
+_MAX_ITERATIONS = 200  # bisection alone reaches round-off in 50
+_UNIT = (1.0, 1.0, 1.0, 0.0)
+
+
+@kernel
+def four(values: Floats) -> Four:
+    return values[0], values[1], values[2], values[3]
+
+
+@kernel
+def elastic_entry(shear: float, lame: float, row: int, column: int) -> float:
+    """One entry of the isotropic (4, 4) stiffness."""
+    if row == 3 or column == 3:
+        return shear if row == column else 0.0
+    return lame + 2 * shear if row == column else lame
+
+
+@kernel
+def _flow(upper: float, lower: float, q: float, g: float, mb: float, ratio: float) -> Four:
+    """The return to a difference q from trial gaps σ1 − σ2 = `upper` and σ2 − σ3 = `lower`.
+
+    Gives the shares of the normal that σ1 and σ3 take (a half on their edge), the plastic multiplier
+    times 2G, and the rise of σ3. `ratio` is λ/2G.
+    """
+    major, minor, span, rise = 1.0, 1.0, upper + lower, 0.0
+    if (span - q) * g > upper * (2 * g + mb):
+        major, span = 0.5, lower + upper / 2
+    elif (span - q) * (g + mb) > lower * (2 * g + mb):
+        minor, span, rise = 0.5, upper + lower / 2, lower / 2
+    multiplier = (span - q) / (major * g + minor * (g + mb))
+    return major, minor, multiplier, rise + multiplier * (ratio * mb + minor * (g + mb))
+
+
+@kernel
+def _slope(q: float, sigma_ci: float, a: float) -> float:
+    """g = dF/dq."""
+    return 1.0 if a == 1 else (q / sigma_ci) ** (1 / a - 1) / a
+
+
+@kernel
+def _root(upper: float, lower: float, least: float, envelope: Four, ratio: float, guess: float) -> Four:
+    """q, g, dg/dq and σ3 on the surface, for a trial stress with σ3 = `least` that is clear of the apex."""
+    sigma_ci, mb, s, a = envelope
+    low, high = 0.0, upper + lower
+    q = guess if low < guess < high else high
+    g = curvature = sigma_3 = 0.0
+    for iteration in range(_MAX_ITERATIONS):
+        g = _slope(q, sigma_ci, a)
+        curvature = (1 / a - 1) * g / q
+        major, minor, multiplier, rise = _flow(upper, lower, q, g, mb, ratio)
+        multiplier_rate = -(1 + multiplier * (major + minor) * curvature) / (major * g + minor * (g + mb))
+        rise_rate = multiplier_rate * (ratio * mb + minor * (g + mb)) + multiplier * minor * curvature
+        sigma_3 = least + rise
+        step = (mb * sigma_3 + s * sigma_ci - a * g * q) / (g - mb * rise_rate)
+        if abs(step) <= _LAST_STEP * q or high - low <= _ROUND_OFF * (upper + lower):
+            step = min(max(step, low - q), high - q)
+            return q + step, g + curvature * step, curvature, sigma_3 + rise_rate * step
+        if step > 0:
+            low = q
+        else:
+            high = q
+        q += step
+        if not low < q < high or (iteration > 12 and iteration % 2):
+            q = (low + high) / 2
+    return math.nan, g, curvature, sigma_3  # only a trial stress that is not finite comes here
+
+
+@kernel
+def return_point(
+    trial: Four, envelope: Four, shear: float, lame: float, guess: float, tangent: Floats
+) -> tuple[Four, float, float]:
+    """The admissible stress nearest to `trial` in the energy norm. Fills `tangent` (4, 4) with dσ/dε.
+
+    Also gives q, the best `guess` for a trial stress nearby, and the pressure that would have to be added
+    to the trial stress to bring its return off the apex: negative elsewhere, and −∞ where there is no flow.
+    """
+    xx, yy, zz, xy = trial
+    sigma_ci, mb, s, a = envelope
+    centre, half = (xx + yy) / 2, (xx - yy) / 2
+    radius = math.sqrt(half * half + xy * xy)
+    first, third = max(centre + radius, zz), min(centre - radius, zz)
+    q = first - third
+    if a * q * _slope(q, sigma_ci, a) <= mb * third + s * sigma_ci:
+        for row in range(4):
+            for column in range(4):
+                tangent[row, column] = elastic_entry(shear, lame, row, column)
+        return trial, q, -math.inf
+
+    second = min(max(zz, centre - radius), centre + radius)
+    upper, lower, ratio = first - second, second - third, lame / (2 * shear)
+    past_apex = -math.inf
+    if mb > 0:
+        apex = -s * sigma_ci / mb
+        past_apex = apex - third - _flow(upper, lower, 0.0, 1.0 if a == 1 else 0.0, mb, ratio)[3]
+        if past_apex >= 0 or q == 0:
+            for row in range(4):
+                for column in range(4):
+                    tangent[row, column] = 0.0
+            return (apex, apex, apex, 0.0), 0.0, past_apex
+
+    q, g, curvature, sigma_3 = _root(upper, lower, third, envelope, ratio, guess)
+    major, minor, multiplier, _ = _flow(upper, lower, q, g, mb, ratio)
+    sigma_1 = sigma_3 + q
+    sigma_2 = sigma_1 if major < 1 else sigma_3 if minor < 1 else second + multiplier * ratio * mb
+
+    cos, sin = (half / radius, xy / radius) if radius > 0 else (1.0, 0.0)  # of twice the principal angle
+    along = ((1 + cos) / 2, (1 - cos) / 2, 0.0, sin / 2)
+    across = ((1 - cos) / 2, (1 + cos) / 2, 0.0, -sin / 2)
+    out = (0.0, 0.0, 1.0, 0.0)
+    if zz > centre + radius:
+        one, two, three, in_plane = out, along, across, sigma_2 - sigma_3
+    elif zz < centre - radius:
+        one, two, three, in_plane = along, across, out, sigma_1 - sigma_2
+    else:
+        one, two, three, in_plane = along, out, across, q
+
+    # Three orthogonal directions uncouple the stiffness: the mean stress, q, and σ2 (free on the face only).
+    shares = major + minor
+    by_q = _blend(major, one, minor - major, two, -minor, three)
+    by_middle = _blend(1.0, one, -2.0, two, 1.0, three)
+    bulk = lame + 2 * shear / 3
+    stiff_q = 2 * shear / (shares * (1 + multiplier * curvature * shares))
+    stiff_middle = shear / 3 if shares == 2 else 0.0
+    normal_q = g * shares + mb * minor
+    relaxed = _blend(-bulk * mb, _UNIT, stiff_q * normal_q, by_q, -stiff_middle * mb, by_middle)
+    softening = 1 / ((bulk + stiff_middle) * mb * mb + stiff_q * normal_q * normal_q)
+    turn = (-sin, sin, 0.0, cos)
+    stiff_turn = shear * min(max(in_plane / (2 * radius), 0.0), 1.0) if radius > 0 else 0.0
+    for row in range(4):
+        for column in range(4):
+            tangent[row, column] = (
+                bulk * _UNIT[row] * _UNIT[column]
+                + stiff_q * by_q[row] * by_q[column]
+                + stiff_middle * by_middle[row] * by_middle[column]
+                + stiff_turn * turn[row] * turn[column]
+                - softening * relaxed[row] * relaxed[column]
+            )
+    return _blend(sigma_1, one, sigma_2, two, sigma_3, three), q, past_apex
+
+
+@kernel
+def _blend(a: float, x: Four, b: float, y: Four, c: float, z: Four) -> Four:
+    return (
+        a * x[0] + b * y[0] + c * z[0],
+        a * x[1] + b * y[1] + c * z[1],
+        a * x[2] + b * y[2] + c * z[2],
+        a * x[3] + b * y[3] + c * z[3],
+    )
