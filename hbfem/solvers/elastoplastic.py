@@ -1,0 +1,134 @@
+"""The load–settlement curve of a rigid footing on elastic, perfectly plastic ground, up to its plateau."""
+
+import numpy as np
+
+from hbfem.errors import ConvergenceError, UnstableGroundError
+from hbfem.solvers.collapse import Collapse
+from hbfem.solvers.discretisation import Discretisation
+from hbfem.solvers.elastoplastic_path import Path, Point
+from hbfem.solvers.materials import Materials
+from hbfem.solvers.scales import rough_capacity
+
+_FIRST_RISE = 0.22  # of the expected gain in load
+_MAX_STEPS = 150
+# Of the load. While the curve is steep its error is only seen in a plot, and the next step removes it.
+_STEEP_TOLERANCE, _LEVEL_TOLERANCE = 1e-3, 5e-5
+_WORKING_TOLERANCE = 2e-4
+_WORKING_STEPS = 5
+TT = 2e-3
+GM = 3.0
+G0 = 0.28
+
+
+def solve_elastoplastic(
+    model: Discretisation,
+    materials: Materials,
+    *,
+    careful: bool = False,
+    working_pressure: float | None = None,
+    estimate: float | None = None,
+) -> Collapse:
+    """Push the footing until its load stops rising.
+
+    `estimate` is a rough capacity in MPa, which sizes the first step and nothing else. `careful` takes
+    shorter steps with more iterations. `working_pressure` adds the result of `working_settlement`.
+    """
+    path = Path(model, materials, careful)
+    end = _first_point(
+        path, (estimate or rough_capacity(model.problem, model.mesh, materials)) * model.base_area
+    )
+    for _ in range(_MAX_STEPS):
+        steepness = path.steepness(end)
+        tolerance = min(max(TT * steepness**2, _LEVEL_TOLERANCE), _STEEP_TOLERANCE)
+        end = path.step(end, _growth(steepness) * end.settlement / (2 if careful else 1), tolerance)
+        if tolerance == _LEVEL_TOLERANCE and path.is_level(end):
+            break
+    else:
+        raise _no_plateau(end)
+    if end.force <= 0:
+        raise UnstableGroundError(
+            "the ground cannot carry any load on the footing: check its strength, or flatten or lower the slope"
+        )
+
+    settlement = None
+    if working_pressure is not None and working_pressure * model.base_area < end.force:
+        settlement = _settle(path, working_pressure * model.base_area, _WORKING_STEPS * (2 if careful else 1))
+    points = [end]
+    while points[0].before is not None:
+        points.insert(0, points[0].before)
+    elastic = (end.state.stress - path.origin.state.stress) @ path.system.law.compliance
+    return Collapse(
+        capacity=end.force / model.base_area,
+        stress=end.state.stress,
+        velocity=end.state.increment / end.state.increment[model.control],
+        iterations=path.system.factorisations,
+        settlement=np.array([point.settlement for point in points]),
+        pressure=np.array([point.force for point in points]) / model.base_area,
+        displacement=end.displacement,
+        plastic_strain=model.strains(end.displacement) - elastic,
+        working_settlement=settlement,
+    )
+
+
+def working_settlement(
+    model: Discretisation, materials: Materials, pressure: float, *, careful: bool = False
+) -> float | None:
+    """The settlement in m under `pressure` MPa, going no further; None if the ground cannot carry it.
+
+    It is zero up to the pressure that holds the footing in place under the ground's own loads.
+    """
+    steps = _WORKING_STEPS * (2 if careful else 1)
+    return _settle(Path(model, materials, careful), pressure * model.base_area, steps)
+
+
+def _growth(steepness: float) -> float:
+    """The next step over the settlement so far: short where the curve bends, and long where it is straight."""
+    return min(max(0.06 / max(steepness * (1 - steepness), 1e-9), G0), 1.0 if steepness > 0.5 else GM)
+
+
+def _first_point(path: Path, force: float) -> Point:
+    """A point before the curve's bend, from a guess at the `force` of collapse."""
+    origin = path.origin
+    gain = max(force - origin.force, 0.05 * force)
+    for _ in range(3):  # ground that yields from the start has no straight part to find
+        point = path.step(origin, _FIRST_RISE * gain / origin.slope, _STEEP_TOLERANCE)
+        gain = point.force - origin.force
+        if path.steepness(point) > 0.7 or gain <= _STEEP_TOLERANCE * abs(point.force):
+            break
+    return point
+
+
+def _settle(path: Path, force: float, steps: int) -> float | None:
+    point, gain = path.origin, force - path.origin.force
+    if gain <= 0:
+        return 0.0
+    tolerance = _WORKING_TOLERANCE * min(max(gain / abs(force), 0.01), 1.0) if force else _WORKING_TOLERANCE
+    steepness, limit = 1.0, np.inf
+    for _ in range(_MAX_STEPS):
+        travel = min(gain / steps, force - point.force) / max(point.slope, 1e-12 * path.origin.slope)
+        if point.before is not None:
+            travel = min(
+                travel,
+                point.settlement * (max(_growth(steepness), 1.0) if steepness < 0.05 else _growth(steepness)),
+            )
+        ahead = path.step(point, min(travel, limit), tolerance * max(steepness, 0.1))
+        travel, limit = ahead.settlement - point.settlement, np.inf
+        miss = force - ahead.force
+        if abs(miss) < 0.01 * ahead.slope * ahead.settlement:  # within 1%, so the tangent will do
+            return ahead.settlement + miss / ahead.slope
+        if miss < 0:
+            limit = travel * (force - point.force) / (ahead.force - point.force)
+            if limit < 1e-3 * point.settlement:
+                return point.settlement + limit
+        elif path.is_level(ahead):
+            return None
+        else:
+            point, steepness = ahead, path.steepness(ahead)
+    raise _no_plateau(point)
+
+
+def _no_plateau(point: Point) -> ConvergenceError:
+    return ConvergenceError(
+        f"the load was still changing after {_MAX_STEPS} steps, at a settlement of {point.settlement:.3g} m: "
+        "give the ground more room to fail in, or check its moduli"
+    )

@@ -1,0 +1,166 @@
+"""The forces and the stiffness of elastoplastic ground under a displacement increment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hbfem._compile import kernel
+from hbfem._typing import Floats, Ints
+from hbfem.plasticity.law import Law, Response
+from hbfem.solvers.discretisation import Discretisation
+from hbfem.solvers.elastoplastic_damping import damped_springs, damped_tangents
+
+# A contact's stiffness, in moduli per footing width. Its overlap is then under 0.1% of the settlement.
+# Capacity does not depend on it, because a spring can carry any compression.
+_PENALTY = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The ground after an increment, whether in equilibrium or not."""
+
+    increment: Floats
+    """The displacement vector, from the state before"""
+    trial: Floats
+    """(E, 3, 4) the stress before its return"""
+    response: Response
+    springs: Floats
+    """(C,) each contact's force if positive; otherwise its gap times its stiffness"""
+    residual: Floats
+    """Internal forces less the ground's loads; the control entry is the footing's reaction"""
+
+    @property
+    def stress(self) -> Floats:
+        return self.response.stress
+
+    @property
+    def work(self) -> float:
+        """What the footing does over the increment, once the other residuals have vanished."""
+        return float(self.residual @ self.increment)
+
+
+class System:
+    """A model with its law and loads. It holds the latest factorisation, and counts them."""
+
+    def __init__(self, model: Discretisation, law: Law, load: Floats) -> None:
+        self.model, self.law, self.load = model, law, load
+        self.factorisations = 0
+        self._dofs = model.dofs.astype(np.uint32)
+        self._blocks = np.zeros((len(model.block_dofs), 12, 12))
+        self._on_control = np.nonzero(model.block_dofs == model.control)
+        nearby = np.zeros(model.unknowns + 2)
+        if len(model.contact_dofs):
+            np.maximum.at(nearby, model.dofs, 2 * law.shear[:, None])
+            nearby[model.unknowns :] = 0.0
+        modulus = nearby[model.contact_dofs].max(axis=1)
+        self._spring = _PENALTY * modulus * model.contact_area / model.problem.footing.width
+
+    def advance(self, stress: Floats, springs: Floats, increment: Floats, guess: Floats) -> State:
+        """The state that `increment` leads to from `stress` and `springs`. `guess` is a stress near it."""
+        model = self.model
+        trial, springs = self.elastic(stress, springs, increment)
+        response = self.law.respond(trial, guess)
+        residual = -self.load
+        _add_forces(model.strain, model.volume, self._dofs, response.stress, residual)
+        if len(springs):
+            np.add.at(residual, model.contact_dofs, np.maximum(springs, 0.0)[:, None] * model.contact_rows)
+        return State(increment, trial, response, springs, residual)
+
+    def elastic(self, stress: Floats, springs: Floats, increment: Floats) -> tuple[Floats, Floats]:
+        """`stress` and `springs` after an increment in which nothing yields or parts."""
+        model, law = self.model, self.law
+        if len(springs):
+            springs = springs + self._spring * (model.contact_rows * increment[model.contact_dofs]).sum(
+                axis=1
+            )
+        return _trial_stress(model.strain, self._dofs, law.shear, law.lame, stress, increment), springs
+
+    def unloaded(self) -> State:
+        """The state with no stress, whose tangent is elastic."""
+        zero = np.zeros(self.model.strain.shape[:3])
+        return self.advance(zero, np.zeros(len(self._spring)), np.zeros(len(self.load)), zero)
+
+    def factor(self, state: State, damping: float) -> None:
+        """Factor the consistent tangent, damped by an energy that the points and contacts share equally."""
+        model = self.model
+        share = damping / (model.volume.size + len(self._spring))
+        tangent = damped_tangents(self.law, state.trial, state.response, share / model.volume)
+        _element_blocks(model.strain, model.volume, tangent, self._blocks)
+        if len(self._spring):
+            stiffness = damped_springs(self._spring, state.springs, share)
+            rows, width = model.contact_rows, model.contact_rows.shape[1]
+            self._blocks[len(model.dofs) :, :width, :width] = np.einsum("c,ci,cj->cij", stiffness, rows, rows)
+        model.cholesky.factor(self._blocks)
+        self.factorisations += 1
+
+    def solve(self, forces: Floats) -> Floats:
+        """The displacement under `forces`, with the footing held, by the latest factorisation."""
+        return self.model.cholesky.solve(forces)
+
+    def mode(self) -> tuple[Floats, float]:
+        """The displacement for a unit travel of the footing by the latest factorisation, and its force."""
+        blocks, rows = self._on_control
+        column = np.bincount(
+            self.model.block_dofs[blocks].ravel(), self._blocks[blocks, rows].ravel(), len(self.load)
+        )
+        mode = -self.solve(column)
+        mode[self.model.control] = 1.0
+        return mode, float(column @ mode)
+
+    def energy(self, stress: Floats) -> float:
+        """∫ σ·Cσ: twice the elastic energy."""
+        return float(np.einsum("ep,epi,epi->", self.model.volume, stress, stress @ self.law.compliance))
+
+
+@kernel
+def _trial_stress(
+    strain: Floats, dofs: Ints, shear: Floats, lame: Floats, stress: Floats, increment: Floats
+) -> Floats:
+    trial, local = np.empty_like(stress), np.empty(12)
+    for e in range(len(dofs)):
+        for k in range(12):
+            local[k] = increment[dofs[e, k]]
+        for p in range(3):
+            xx = yy = zz = xy = 0.0
+            for k in range(12):
+                xx += strain[e, p, 0, k] * local[k]
+                yy += strain[e, p, 1, k] * local[k]
+                zz += strain[e, p, 2, k] * local[k]
+                xy += strain[e, p, 3, k] * local[k]
+            pressure = lame[e] * (xx + yy + zz)
+            trial[e, p, 0] = stress[e, p, 0] + pressure + 2 * shear[e] * xx
+            trial[e, p, 1] = stress[e, p, 1] + pressure + 2 * shear[e] * yy
+            trial[e, p, 2] = stress[e, p, 2] + pressure + 2 * shear[e] * zz
+            trial[e, p, 3] = stress[e, p, 3] + shear[e] * xy
+    return trial
+
+
+@kernel
+def _add_forces(strain: Floats, volume: Floats, dofs: Ints, stress: Floats, forces: Floats) -> None:
+    for e in range(len(dofs)):
+        for k in range(12):
+            total = 0.0
+            for p in range(3):
+                for i in range(4):
+                    total += strain[e, p, i, k] * (volume[e, p] * stress[e, p, i])
+            forces[dofs[e, k]] += total
+
+
+@kernel
+def _element_blocks(strain: Floats, volume: Floats, tangent: Floats, blocks: Floats) -> None:
+    forces = np.empty((3, 4, 12))
+    for e in range(len(strain)):
+        for p in range(3):
+            for i in range(4):
+                for k in range(12):
+                    total = 0.0
+                    for j in range(4):
+                        total += tangent[e, p, i, j] * strain[e, p, j, k]
+                    forces[p, i, k] = volume[e, p] * total
+        for row in range(12):
+            for k in range(12):
+                total = 0.0
+                for p in range(3):
+                    for i in range(4):
+                        total += strain[e, p, i, row] * forces[p, i, k]
+                blocks[e, row, k] = total
