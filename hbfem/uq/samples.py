@@ -17,6 +17,7 @@ from hbfem.units import to_number
 from hbfem.uq.distributions import NORMAL_GRID, NORMAL_WEIGHTS, Distribution, normal_cdf, normal_quantile
 
 _FEWEST = 5
+_LARGEST = 1e100  # so that sums of powers stay finite
 _KNOT_SPACING = 0.6  # in z: close enough to follow the shape, wide enough to smooth the sampling noise
 
 
@@ -37,9 +38,9 @@ class Samples(Distribution):
             return
         try:
             values = np.array(self.values, dtype=float)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise InputError("samples must be a list of numbers") from None
-        if values.ndim != 1 or values.size < _FEWEST or not np.isfinite(values).all():
+        if values.ndim != 1 or values.size < _FEWEST or not (np.abs(values) < _LARGEST).all():
             raise InputError(f"samples must be a list of at least {_FEWEST} finite numbers")
         if np.ptp(values) == 0:
             raise InputError(f"every sample is {values[0]:g}: for a certain value, give a plain number")
