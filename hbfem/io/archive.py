@@ -88,9 +88,10 @@ def write_archive(path: Path, content: object, files: Mapping[str, str]) -> None
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
     try:
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
-            if sum(member.file_size for member in arrays.zip.infolist()) > MAX_BYTES:
+        with zipfile.ZipFile(path) as packed:
+            if sum(member.file_size for member in packed.infolist()) > MAX_BYTES:
                 raise ValueError(f"it unpacks to over {MAX_BYTES / 1e9:g} GB")
+        with np.load(path, allow_pickle=False) as arrays:
             header = json.loads(arrays[_HEADER].tobytes())
             if header["format"] > FORMAT_VERSION:
                 raise ValueError(f"hbfem {header['version']} wrote it in a newer format: upgrade hbfem")

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.tri import Triangulation
 
 from hbfem._typing import Floats, Ints
 from hbfem.mesh.fields import MeshFields
@@ -91,9 +92,10 @@ def paint(axes: Axes, points: Floats, triangles: Ints, values: Floats, half: boo
     x = np.concatenate([side * points[:, 0] for side in sides(half)])
     y, values = np.tile(points[:, 1], 1 + half), np.concatenate([values] * (1 + half))
     triangles = np.concatenate([triangles, triangles + len(points)]) if half else triangles
+    grid = Triangulation(x, y, triangles)
     if values.ndim == 2:
-        return axes.tripcolor(x, y, triangles, values.ravel(), shading="gouraud", rasterized=True, **style)
-    return axes.tripcolor(x, y, triangles, facecolors=values, antialiased=False, rasterized=True, **style)
+        return axes.tripcolor(grid, values.ravel(), shading="gouraud", rasterized=True, **style)
+    return axes.tripcolor(grid, facecolors=values, antialiased=False, rasterized=True, **style)
 
 
 def colour_bar(axes: Axes, painted: Any, label: str, **style: Any) -> Any:

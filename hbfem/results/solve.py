@@ -98,7 +98,7 @@ class SolveResult(Result):
 
     def _values(self) -> dict[str, Any]:
         per_length = "" if self.sketch.shape == "circle" else "_per_m"
-        values = {
+        values: dict[str, Any] = {
             "capacity_mpa": self.capacity,
             "n_sigma": self.n_sigma,
             "method": self.method,

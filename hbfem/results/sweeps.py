@@ -100,10 +100,10 @@ class EnvelopeResult(_Sweep):
 
     def _method_text(self) -> str:
         return (
-            "Each point is a finite-element collapse load at a fixed inclination and eccentricity. The footing "
-            "is free to tilt and slide, and its base takes no tension. Where the ground is symmetric, a load and "
-            "its mirror image share one solve. The envelope is convex, so the straight lines between the points "
-            f"lie inside it. {ASSUMPTIONS}"
+            "Each point is a finite-element collapse load at a fixed inclination and eccentricity. The "
+            "footing is free to tilt and slide, and its base takes no tension. Where the ground is "
+            "symmetric, a load and its mirror image share one solve. The envelope is convex, so the "
+            f"straight lines between the points lie inside it. {ASSUMPTIONS}"
         )
 
     def figures(self) -> dict[str, Figure]:
@@ -151,9 +151,9 @@ class DipResult(_Sweep):
 
     def _method_text(self) -> str:
         return (
-            "Each point is a finite-element collapse load under the anisotropic Hoek–Brown criterion of Gomes "
-            "et al. (2021), with all the bedding at that dip. A positive dip descends towards +x. Where the rest "
-            f"of the problem is symmetric, opposite dips share one solve. {ASSUMPTIONS}"
+            "Each point is a finite-element collapse load under the anisotropic Hoek–Brown criterion of "
+            "Gomes et al. (2021), with all the bedding at that dip. A positive dip descends towards +x. "
+            f"Where the rest of the problem is symmetric, opposite dips share one solve. {ASSUMPTIONS}"
         )
 
     def figures(self) -> dict[str, Figure]:

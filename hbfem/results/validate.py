@@ -104,9 +104,9 @@ class ValidationResult(Result):
 
     def _method_text(self) -> str:
         return (
-            "Each case is a rough strip on weightless, uniform Hoek–Brown rock, solved as `hbfem solve` would. "
-            "The exact capacity comes from integrating along slip lines, and uses no finite elements. An "
-            f"error is hbfem's value over the other, less one. {ASSUMPTIONS}"
+            "Each case is a rough strip on weightless, uniform Hoek–Brown rock, solved as `hbfem solve` "
+            "would. The exact capacity comes from integrating along slip lines, and uses no finite "
+            f"elements. An error is hbfem's value over the other, less one. {ASSUMPTIONS}"
         )
 
     def _sources(self) -> list[str]:

@@ -215,7 +215,8 @@ def _headings_4(numbers: _Numbers, limit: int, what: str) -> Iterator[tuple[int,
 
 
 def _nodes_4(numbers: _Numbers) -> tuple[Ints, Floats]:
-    labels, points = [np.empty(0, np.int64)], [np.empty((0, 3))]
+    labels: list[Ints] = [np.empty(0, np.int64)]
+    points = [np.empty((0, 3))]
     for dimension, _, parametric, count in _headings_4(numbers, MAX_NODES, "nodes"):
         columns = 3 + dimension * bool(parametric)
         labels.append(numbers.whole("n", count))

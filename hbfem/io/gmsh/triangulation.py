@@ -50,7 +50,7 @@ def _rows_of(file: MshFile) -> list[Ints]:
     numbers = file.numbers[order]
     if (np.diff(numbers) == 0).any():
         raise InputError("two of its nodes have one number: save it again from Gmsh")
-    rows = []
+    rows: list[Ints] = []
     for block in file.blocks:
         places = np.minimum(np.searchsorted(numbers, block.nodes), len(numbers) - 1)
         if len(missing := block.nodes[numbers[places] != block.nodes]):
