@@ -1,31 +1,84 @@
-"""The first mesh of a problem."""
+"""A problem's box and first mesh, sized and shaped from the slip-line solution."""
 
 import numpy as np
 
+from hbfem._typing import Bools, Floats
 from hbfem.mesh.fan import FanDensity
 from hbfem.mesh.generate import Box, footing_mesh
 from hbfem.mesh.mesh import Mesh
-from hbfem.model.material import values_at
+from hbfem.mesh.refine import limit_size, split_corners
+from hbfem.model.material import Material, values_at
 from hbfem.model.problem import Problem
-from hbfem.solvers.slip_line import slip_line_field
+from hbfem.solvers.slip_line import SlipLineField, slip_line_field
 
-_DENSITY = {
-    "draft": FanDensity(9, 0.01, 3, 0.3, 0.0, 1.2),
-    "standard": FanDensity(14, 0.005, 2.5, 0.2, 0.0, 1.2),
-    "fine": FanDensity(24, 0.002, 2, 0.1, 0.0, 1.2),
+DENSITIES = {
+    "draft": FanDensity(8, 0.01, 3.5, 0.35, 1.1, 0.5),
+    "standard": FanDensity(12, 0.004, 3.0, 0.3, 1.1, 0.5),
+    "fine": FanDensity(18, 0.001, 3.0, 0.25, 1.1, 0.5),
 }
+"""Where adaptive refinement starts from."""
+
+_SLOPE_DIVISIONS = 3  # element sides along a slope's height, before any adaptive refinement
+_SLOPE_ELEMENTS = 1500
+
+
+def guide_field(problem: Problem, material: Material, level: float) -> SlipLineField:
+    """The slip lines of a uniform ground like `material` at y = `level`, its weight taken as a surcharge."""
+    footing = problem.footing
+    x, y = np.array([footing.width / 4]), np.array([level])
+    values = {name: values_at(name, *pair, x, y) for name, pair in material.properties().items()}
+    cover = values["unit_weight"][0] / 1000 * (footing.depth + footing.width / 2)
+    return slip_line_field(material.envelope(values)[0], problem.load.surcharge + cover)
+
+
+def _guides(problem: Problem) -> list[SlipLineField]:
+    """One for each material that lies close under the base, the uppermost first."""
+    footing, materials = problem.footing, list(problem.ground.materials().values())
+    levels = -footing.depth - footing.width * np.array([0.2, 0.6, 1.5, 3.0])
+    regions = np.searchsorted(-np.array(problem.interfaces), -levels)
+    return [guide_field(problem, materials[region], level) for region, level in zip(regions, levels, strict=True)]
+
+
+def first_box(problem: Problem, scale: float = 1.0, *, square: bool = False) -> Box:
+    """The user's box, or one `scale` times as large as the mechanism is likely to need."""
+    footing, slope, domain = problem.footing, problem.slope, problem.domain
+    guides = _guides(problem)
+    reach = max(guide.reach for guide in guides) * (footing.width + footing.depth)
+    deepest = max((guide.radius * np.sin(guide.angle)).max() for guide in guides) * footing.width
+    side = footing.width / 2 + scale * max(1.5 * reach, 4 * footing.width)
+    left, right, depth = side, side, footing.depth + scale * max(3 * deepest, 4 * footing.width)
+    if slope:
+        clear = 2 * scale * slope.height
+        crest = footing.width / 2 + slope.setback
+        left, right = max(side, clear - crest), max(side, crest + slope.run + max(clear, footing.width))
+        depth = max(depth, slope.height + max(clear / 2, footing.width))
+    if square:  # the field that continues a lower bound to infinity starts in the lowest material
+        depth = max(depth, side, -1.2 * min(problem.interfaces, default=0.0))
+    if domain.width:
+        left = right = domain.width / 2
+    return Box(-left, right, -(domain.depth or depth))
+
+
+def first_mesh(problem: Problem, box: Box, density: FanDensity, half: bool) -> Mesh:
+    """The mesh of `box` before any solve."""
+    guide = _guides(problem)[0]
+    radius = guide.radius
+    if problem.axisymmetric:  # ground that flows outwards also spreads round the circle, so it goes less far
+        radius = radius * (radius / radius[-1]) ** -0.35 * np.linspace(0.75, 1.0, len(radius))
+    mesh = footing_mesh(problem, box, guide.angle, radius, density, half)
+    if slope := problem.slope:
+        crest = problem.footing.width / 2 + slope.setback
+
+        def near_face(corners: Floats) -> Bools:
+            low, high = corners.min(axis=1), corners.max(axis=1)
+            beside = (high[:, 0] > crest - slope.height / 2) & (low[:, 0] < crest + slope.run)
+            return beside & (high[:, 1] > -slope.height * (1 - 1e-6))
+
+        sizes = (max(slope.height, slope.run) / _SLOPE_DIVISIONS, slope.height / _SLOPE_DIVISIONS)
+        mesh = limit_size(mesh, sizes, near_face, len(mesh.triangles) + _SLOPE_ELEMENTS)
+    return split_corners(mesh)
 
 
 def initial_mesh(problem: Problem, accuracy: str) -> Mesh:
-    footing, slope = problem.footing, problem.slope
-    width, at = footing.width, np.array([-footing.depth - 0.3 * footing.width])
-    material = list(problem.ground.materials().values())[sum(level > at[0] for level in problem.interfaces)]
-    values = {k: values_at(k, v, r, 0 * at, at) for k, (v, r) in material.properties().items()}
-    cover = problem.load.surcharge + values["unit_weight"][0] / 1000 * (footing.depth + width / 4)
-    field = slip_line_field(material.envelope(values)[0], cover)
-    side = problem.domain.width / 2 if problem.domain.width else width * (0.5 + 1.5 * field.reach) + 3 * footing.depth
-    depth = problem.domain.depth or footing.depth + 2 * width * (field.radius * np.sin(field.angle)).max()
-    box = Box(-side, side, -depth)
-    if slope:
-        box = Box(-side - slope.height, side + slope.setback + slope.run, -depth - slope.height)
-    return footing_mesh(problem, box, field.angle, field.radius, _DENSITY[accuracy], problem.symmetric)
+    """The mesh that `solve` starts from."""
+    return first_mesh(problem, first_box(problem), DENSITIES[accuracy], problem.symmetric)

@@ -6,9 +6,6 @@ import numpy as np
 
 from hbfem._typing import Floats, Ints
 
-import os
-P = lambda k, v: float(os.environ.get(k, v))
-
 
 @dataclass(frozen=True)
 class FanDensity:
@@ -21,10 +18,10 @@ class FanDensity:
     """The ratio between rings near the edge"""
     ring_step: float
     """The widest spacing of rings inside the slip line, and their spacing next to it"""
-    band: float = 0.0
-    """The thickness of an extra ring and ray where the exact velocity jumps; 0 for none"""
-    fine_until: float = 1.0
+    fine_until: float
     """Rays thin out and rings spread beyond this ring"""
+    outer_spacing: float
+    """Radians; rays thin out until they are about this far apart"""
 
 
 def fan_mesh(angle: Floats, radius: Floats, density: FanDensity, extent: float, embedded: bool) -> tuple[Floats, Ints]:
@@ -33,7 +30,8 @@ def fan_mesh(angle: Floats, radius: Floats, density: FanDensity, extent: float, 
     `angle` and `radius` trace the slip line through the radial shear zone. The base lies along −x.
     """
     rays, outline = _rays(angle, radius, density, embedded)
-    rings = _rings(density, extent / outline.min())
+    last = 1.5 * max(extent, 2 * density.fine_until * outline.max()) / outline.min()
+    rings = _rings(density, last)
     directions = np.column_stack([np.cos(rays), -np.sin(rays)])
     directions[np.abs(directions) < 1e-15] = 0.0
     # The surface, the wall and the base stay rays in every ring.
@@ -41,15 +39,18 @@ def fan_mesh(angle: Floats, radius: Floats, density: FanDensity, extent: float, 
     points, triangles = [np.zeros((1, 2))], []
     kept, inner, count = np.arange(len(rays)), None, 1
     for previous, ring in zip([0.0, *rings], rings, strict=False):
-        if previous > density.fine_until * (1 + density.band):
-            kept = _thinned(rays, kept, essential, min(P("THIN", 0.6) * np.log(ring / previous), 0.5))
+        if previous > density.fine_until:
+            kept = _thinned(rays, kept, essential, min(0.6 * np.log(ring / previous), density.outer_spacing))
         outer = (count + np.arange(len(kept)), rays[kept])
-        points.append(directions[kept] * (ring * outline[kept])[:, None])
+        # Far out, the rings turn into circles.
+        roundness = np.clip(np.log(ring / density.fine_until) / np.log(last / density.fine_until), 0, 1)
+        radii = ring * outline[kept] * (outline.min() / outline[kept]) ** roundness
+        points.append(directions[kept] * radii[:, None])
         count += len(kept)
         if inner is None:
             triangles += [(0, second, first) for first, second in zip(outer[0], outer[0][1:], strict=False)]
         else:
-            triangles += _stitch(np.concatenate(points), inner, outer)
+            triangles += _stitch(inner, outer)
         inner = outer
     return np.concatenate(points), np.array(triangles, np.int64)
 
@@ -57,21 +58,19 @@ def fan_mesh(angle: Floats, radius: Floats, density: FanDensity, extent: float, 
 def _rays(angle: Floats, radius: Floats, density: FanDensity, embedded: bool) -> tuple[Floats, Floats]:
     """The rays' angles, and the distance along each to the outline of the mechanism."""
     # Stress and velocity change fastest where the spiral does.
-    measure = angle - P("SP", 0.5) * np.log(radius)
+    measure = angle - 0.3 * np.log(radius)
     fan = np.interp(np.linspace(measure[0], measure[-1], density.rays + 1), measure, angle)
-    spacing = (angle[-1] - angle[0]) / density.rays * (P("WS", 4) if density.band else 1.3)
+    spacing = (angle[-1] - angle[0]) / density.rays * 1.3
     first, last = angle[0], angle[-1]
 
     def between(start: float, stop: float, step: float) -> Floats:
         return np.linspace(start, stop, max(2, int(np.ceil((stop - start) / step))) + 1)
 
     passive, active = between(0, first, spacing)[:-1], between(last, np.pi, 1.5 * spacing)[1:]
-    if density.band:
-        active = np.concatenate([[last + P("BR", 1) * density.band], active])
     above = between(-np.pi / 2, 0, 1.3 * spacing)[:-1] if embedded else np.empty(0)
     reach = 2 * radius[0] * np.cos(first)
     outline = [
-        reach * np.exp(above * 1.0),
+        reach * np.exp(above),
         reach * np.sin(first) / np.sin(first + passive),
         np.exp(np.interp(fan, angle, np.log(radius))),
         -0.5 / np.cos(active),
@@ -84,10 +83,8 @@ def _rings(density: FanDensity, last: float) -> list[float]:
     while inner[-1] > density.first_ring:
         inner.append(max(inner[-1] - density.ring_step, inner[-1] / density.inner_growth))
     rings = inner[::-1]
-    if density.band:
-        rings.append(1 + density.band)
-    growth = 1 + min(density.ring_step, P("OG", 0.25))
-    while rings[-1] < 1.5 * last:
+    growth = 1 + min(density.ring_step, 0.25)
+    while rings[-1] < last:
         rings.append(rings[-1] * growth)
         if rings[-1] > density.fine_until:
             growth = min(1 + 1.6 * (growth - 1), 2.0)
@@ -104,18 +101,15 @@ def _thinned(rays: Floats, kept: Ints, essential: Floats, spacing: float) -> Int
     return np.array([*result, kept[-1]])
 
 
-def _stitch(points: Floats, inner: tuple[Ints, Floats], outer: tuple[Ints, Floats]) -> list[tuple[int, int, int]]:
+def _stitch(inner: tuple[Ints, Floats], outer: tuple[Ints, Floats]) -> list[tuple[int, int, int]]:
     """Triangles between two rings, each given as (points, angles). The outer's rays are among the inner's."""
     place = np.searchsorted(inner[1], outer[1])
     triangles = []
-    mode = P("DIAG", 0)
     for index in range(len(place) - 1):
         a, b = inner[0][place[index]], inner[0][place[index + 1]]
         c, d = outer[0][index], outer[0][index + 1]
         if b - a == 2:
             triangles += [(a, a + 1, c), (a + 1, d, c), (a + 1, b, d)]
-        elif mode == 0 or (mode == 2 and index % 2):
-            triangles += [(a, b, d), (a, d, c)]
         else:
-            triangles += [(a, b, c), (b, d, c)]
+            triangles += [(a, b, d), (a, d, c)]
     return triangles

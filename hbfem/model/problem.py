@@ -52,7 +52,7 @@ class Problem:
         for name, kind in (("load", Load), ("domain", Domain)):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name} must be an hbfem.{kind.__name__}; got {getattr(self, name)!r}")
-        for checks in (self._load_faults, self._circle_faults, self._geometry_faults):
+        for checks in (self._load_faults, self._circle_faults, self._geometry_faults, self._strength_faults):
             for fault in checks():
                 raise InputError(fault)
 
@@ -136,6 +136,18 @@ class Problem:
                     f"a circular footing cannot be combined with {feature}, because its model is "
                     "axisymmetric: remove that, or use a strip"
                 )
+
+    def _strength_faults(self) -> Iterator[str]:
+        for region, material in self.ground.materials().items():
+            cohesion = getattr(material, "cohesion", None)
+            weight = material.properties()["unit_weight"][0]
+            if cohesion == 0 and weight == 0 and self.load.surcharge == 0:
+                yield (
+                    f"{property_key(region, 'cohesion')} is zero, so that ground has no strength without "
+                    "confinement: give it a unit_weight or a cohesion, or add a surcharge"
+                )
+            if weight != 0:
+                return
 
     def _geometry_faults(self) -> Iterator[str]:
         footing, domain, slope = self.footing, self.domain, self.slope

@@ -170,15 +170,16 @@ def aim(
 
 @kernel
 def right_side(
-    operator: Floats, dofs: Ints, block: Ints, table: Floats, q: Floats, dx: Floats, forces: Floats
+    operator: Floats, dofs: Ints, block: Ints, table: Floats, q: Floats, cure: float, dx: Floats, forces: Floats
 ) -> None:
-    """Fill dx with C h, the step at fixed u, and subtract its forces from `forces`."""
+    """Fill dx with C h, the step at fixed u, and subtract its forces. It removes `cure` of the residuals."""
     for k in range(len(block)):
         w0, w1, w2, inverse = table[k, W0], -table[k, W1], -table[k, W2], 1 / table[k, ETA]
-        slip = table[k, SLIP] * inverse
+        slip = cure * table[k, SLIP] * inverse
         v0, v1, v2 = _boost(w0, w1, w2, q[k, 0] - slip * w0, q[k, 1] - slip * w1, q[k, 2] - slip * w2)
-        h0 = table[k, R0] + table[k, SLOPE] * v0 * inverse - table[k, CURVE] * table[k, SLIP]
-        x0, x1, x2 = _condensed(table, k, h0, table[k, R1] + v1 * inverse, table[k, R2] + v2 * inverse)
+        h0 = cure * (table[k, R0] - table[k, CURVE] * table[k, SLIP]) + table[k, SLOPE] * v0 * inverse
+        h1, h2 = cure * table[k, R1] + v1 * inverse, cure * table[k, R2] + v2 * inverse
+        x0, x1, x2 = _condensed(table, k, h0, h1, h2)
         dx[k, 0], dx[k, 1], dx[k, 2] = x0, x1, x2
         _add_forces(operator, k, dofs, block[k], -x0, -x1, -x2, forces)
 
@@ -203,11 +204,11 @@ def _inverse_reach(l0: float, l1: float, l2: float, v0: float, v1: float, v2: fl
 
 
 @kernel
-def scaled_steps(table: Floats, q: Floats, dx: Floats, ds: Floats, dz: Floats) -> tuple[float, float]:
+def scaled_steps(table: Floats, q: Floats, cure: float, dx: Floats, ds: Floats, dz: Floats) -> tuple[float, float]:
     """Complete dx with dt, and fill W⁻¹ ds and W dz. Returns 1/α for the longest steps in s and in z."""
     primal = dual = 0.0
     for k in range(len(table)):
-        dx[k, 3] = table[k, SLOPE] * dx[k, 0] + table[k, SLIP]
+        dx[k, 3] = table[k, SLOPE] * dx[k, 0] + cure * table[k, SLIP]
         inverse = 1 / table[k, ETA]
         s0, s1, s2 = _boost(
             table[k, W0], -table[k, W1], -table[k, W2], dx[k, 3] * inverse, dx[k, 1] * inverse, dx[k, 2] * inverse

@@ -117,13 +117,14 @@ class InteriorPoint:
             reach = min(step.primal, step.dual)
             target = self._mu * max((1 - reach) ** P("EXP", 2), P("SMIN",0.02), 0.3 * self._careful)
             cone.aim(table, step.s, step.z, target, 1.0 if reach > P("CR",0.1) else reach, q)
-            step = self._direction(q)
+            cure = 1 - target / self._mu if self.error < (1 + P("LAG", 0.1)) * self.gap else 1.0
+            step = self._direction(q, cure)
             for _ in range(_CORRECTORS):
                 reach = min(step.primal, step.dual)
                 if reach > 0.85:
                     break
                 cone.recentre(table, step.s, step.z, min(1.0, 1.3 * reach + 0.2), target, q)
-                trial = self._direction(q)
+                trial = self._direction(q, cure)
                 if not min(trial.primal, trial.dual) > reach:
                     break
                 step = trial
@@ -134,14 +135,14 @@ class InteriorPoint:
         self._factor += primal * step.factor
         self._measure()
 
-    def _direction(self, q: Floats, refinements: int = 0) -> _Step:
+    def _direction(self, q: Floats, cure: float = 1.0, refinements: int = 0) -> _Step:
         program, table = self._program, self._table
         dx, ds, dz = np.empty_like(self.x), np.empty_like(q), np.empty_like(q)
-        right = self._unbalanced.copy()
-        cone.right_side(*self._points, table, q, dx, right)
+        right = cure * self._unbalanced
+        cone.right_side(*self._points, table, q, cure, dx, right)
         du, factor = self._cholesky.solve(right), 0.0
         if (load := program.factored_load) is not None:
-            factor = (self._border_residual() - load @ du) / (load @ self._border + program.force / LARGEST_FACTOR)
+            factor = (cure * self._border_residual() - load @ du) / (load @ self._border + program.force / LARGEST_FACTOR)
             du += factor * self._border
         cone.add_response(*self._points, table, du, dx)
         for _ in range(refinements):
@@ -150,6 +151,6 @@ class InteriorPoint:
             correction = self._cholesky.solve(-excess)
             cone.add_response(*self._points, table, correction, dx)
             du += correction
-        primal, dual = cone.scaled_steps(table, q, dx, ds, dz)
+        primal, dual = cone.scaled_steps(table, q, cure, dx, ds, dz)
         share = 0.9 if self._careful else _TO_BOUNDARY
         return _Step(dx, ds, dz, du, factor, share / max(primal, share), share / max(dual, share))

@@ -58,7 +58,7 @@ def tie(problem: Problem, points: Floats, edges: Mapping[str, Ints], bernstein: 
     dofs = np.array([0, unknowns, unknowns + 1, slide_dof], np.int32)[kind]
     dofs[kind == free] = np.arange(count)
 
-    base_level = points[edges["footing"][0, 0], 1]
+    base_level = points[edges["footing"], 1].max(initial=-math.inf)
     lean = math.tan(math.radians(problem.load.inclination))
     contacts: dict[tuple[tuple[int, float], ...], float] = {}
     for role in ("wall",) if guided else ("wall", "footing"):

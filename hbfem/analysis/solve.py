@@ -1,0 +1,112 @@
+"""The collapse load of a footing."""
+
+import time
+from dataclasses import replace
+
+from hbfem.analysis.adaptation import adapt
+from hbfem.analysis.reporting import exact_capacity, mesh_fields, settlement_warnings
+from hbfem.analysis.solvers import check_method, solve_collapse, with_retry
+from hbfem.errors import ConvergenceError
+from hbfem.model.footing import Footing, Load, StripFooting
+from hbfem.model.ground import Domain, Ground
+from hbfem.model.material import Material, is_function
+from hbfem.model.problem import ACCURACIES, Problem
+from hbfem.report.sketch import Sketch
+from hbfem.results.inputs import describe_problem, quantity
+from hbfem.results.solve import SolveResult
+from hbfem.solvers.indicators import dissipation
+from hbfem.units import STRESS, Range, check_choice
+from hbfem.uq.inputs import is_uncertain, mean_of
+
+WORKING_PRESSURE = Range(1e-6, 1e5, STRESS)
+_AGREEMENT = 0.005  # the two methods solve one model; further apart than this, one has not converged
+
+
+def solve(
+    footing: Footing,
+    ground: Ground | Material,
+    *,
+    load: Load | None = None,
+    domain: Domain | None = None,
+    method: str = "elastoplastic",
+    accuracy: str = "standard",
+    working_pressure: float | str | None = None,
+) -> SolveResult:
+    """The collapse load of `footing` on `ground`. Means stand in for uncertain values.
+
+    The "elastoplastic" method also gives the load–settlement curve, and the settlement at a
+    `working_pressure` in MPa. The "direct" method finds the same load faster. The mesh is refined until its
+    estimated error is within 4% ("draft"), 1% ("standard") or 0.3% ("fine").
+
+    Raises `InputError` for bad input, and `AnalysisError` where there is no trustworthy result.
+    """
+    started = time.perf_counter()
+    problem = Problem.of(footing, ground, load, domain)
+    check_choice("accuracy", accuracy, ACCURACIES)
+    pressure = None if working_pressure is None else WORKING_PRESSURE.check("working_pressure", working_pressure)
+    check_method(problem, method, settlement=pressure is not None)
+
+    adapted = adapt(problem, accuracy)
+    level, warnings = adapted.level, list(adapted.warnings)
+    model, collapse = level.model, level.collapse
+    if method == "elastoplastic" and (collapse.pressure is None or pressure is not None):
+        collapse = with_retry(
+            solve_collapse, model, level.materials, method, working_pressure=pressure, estimate=level.capacity
+        )
+        if abs(collapse.capacity / level.capacity - 1) > _AGREEMENT:
+            raise ConvergenceError(
+                f"the load–settlement curve levels off at {collapse.capacity:.4g} MPa, but the same mesh has a "
+                f'collapse load of {level.capacity:.4g} MPa; use method = "direct"'
+            )
+    inputs = [*describe_problem(problem), ("analysis.method", method), ("analysis.accuracy", accuracy)]
+    if pressure is not None:
+        inputs.append(("analysis.working_pressure", quantity(pressure, STRESS)))
+        if collapse.working_settlement is None:
+            warnings.append(f"The footing fails before it reaches the working pressure of {pressure:g} MPa.")
+        else:
+            warnings += settlement_warnings(problem, model.mesh.points[:, 1].min())
+    return SolveResult(
+        capacity=collapse.capacity,
+        n_sigma=_n_sigma(problem, collapse.capacity),
+        method=method,
+        accuracy=accuracy,
+        elements=len(model.mesh.triangles),
+        dofs=model.unknowns,
+        iterations=collapse.iterations,
+        error_estimate=adapted.error,
+        exact=exact_capacity(problem, level.materials),
+        shape_factor=_shape_factor(problem, accuracy, collapse.capacity),
+        settlement=collapse.settlement,
+        pressure=collapse.pressure,
+        working_pressure=pressure,
+        working_settlement=collapse.working_settlement,
+        fields=mesh_fields(
+            model,
+            collapse.stress,
+            collapse.velocity,
+            dissipation(model, collapse),
+            collapse.displacement,
+            collapse.plastic_strain,
+        ),
+        mesh=replace(model.mesh),
+        sketch=Sketch.of(problem),
+        inputs=tuple(inputs),
+        warnings=tuple(warnings),
+        seconds=time.perf_counter() - started,
+    )
+
+
+def _n_sigma(problem: Problem, capacity: float) -> float | None:
+    sigma_ci = getattr(problem.ground.rock, "sigma_ci", None)
+    if sigma_ci is None or is_function(sigma_ci):
+        return None
+    return capacity / (mean_of(sigma_ci) if is_uncertain(sigma_ci) else sigma_ci)
+
+
+def _shape_factor(problem: Problem, accuracy: str, capacity: float) -> float | None:
+    """A circle's capacity over that of a strip as wide, on the same ground."""
+    if not problem.axisymmetric or problem.domain.mesh:
+        return None
+    footing = problem.footing
+    strip = replace(problem, footing=StripFooting(footing.width, base=footing.base, depth=footing.depth))
+    return capacity / adapt(strip, accuracy).level.capacity

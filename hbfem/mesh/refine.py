@@ -1,0 +1,65 @@
+"""Refinement by bisecting edges."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hbfem._typing import Bools, Floats
+from hbfem.mesh.mesh import Mesh
+from hbfem.mesh.split import split_triangles
+
+_NEARLY = 0.85
+
+
+def side_lengths(mesh: Mesh, units: tuple[float, float] = (1.0, 1.0)) -> Floats:
+    """(E, 3), with x and y measured in their own `units`."""
+    corners = mesh.points[mesh.triangles] / units
+    return np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=-1)
+
+
+def bisect(mesh: Mesh, chosen: Bools, priority: Floats) -> Mesh:
+    """Halve the `chosen` rows of the edge table.
+
+    In an element with several chosen sides, that of highest `priority` (E, 3) is halved first.
+    """
+    edges, sides = mesh.topology
+    new_point = np.where(chosen, len(mesh.points) - 1 + np.cumsum(chosen), -1)
+    triangles, parent = split_triangles(mesh.triangles, new_point[sides], priority)
+    boundaries = {}
+    for role, pairs in mesh.boundaries.items():
+        middle = new_point[mesh.edges_of(role)]
+        cut = middle >= 0
+        halves = [np.column_stack([pairs[cut, end], middle[cut]]) for end in (0, 1)]
+        boundaries[role] = np.concatenate([pairs[~cut], *halves])
+    points = np.concatenate([mesh.points, mesh.points[edges[chosen]].mean(axis=1)])
+    return Mesh(points, triangles, mesh.region[parent], boundaries, mesh.half)
+
+
+def refine(mesh: Mesh, marked: Bools, size: Floats) -> Mesh:
+    """Halve the largest side of each `marked` element by `size` (E, 3), and any that is nearly as large."""
+    edges, sides = mesh.topology
+    chosen = np.zeros(len(edges), bool)
+    chosen[sides[marked[:, None] & (size >= _NEARLY * size.max(axis=1, keepdims=True))]] = True
+    return bisect(mesh, chosen, size)
+
+
+def limit_size(mesh: Mesh, lengths: tuple[float, float], within: Callable[[Floats], Bools], most: int) -> Mesh:
+    """Refine until no side is longer than `lengths` (horizontal, vertical), or there are `most` elements.
+
+    `within` picks the elements that this applies to from their corners (E, 3, 2).
+    """
+    while len(mesh.triangles) < most:
+        size = side_lengths(mesh, lengths)
+        marked = (size.max(axis=1) > 1) & within(mesh.points[mesh.triangles])
+        if not marked.any():
+            break
+        # The longest go first, which keeps neighbours from being cut into needles.
+        mesh = refine(mesh, marked & (size.max(axis=1) > size[marked].max() / 1.5), size)
+    return mesh
+
+
+def split_corners(mesh: Mesh) -> Mesh:
+    """Split elements that have two sides on the boundary: one linear stress cannot meet both conditions well."""
+    _, sides = mesh.topology
+    outer = np.bincount(sides.ravel()) == 1
+    return refine(mesh, outer[sides].sum(axis=1) == 2, np.where(outer[sides], 0.0, side_lengths(mesh)))

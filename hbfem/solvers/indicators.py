@@ -1,0 +1,80 @@
+"""Where a mesh is too coarse, and in which direction."""
+
+import numpy as np
+
+from hbfem._typing import Floats
+from hbfem.mesh.mesh import Mesh
+from hbfem.mesh.refine import refine, side_lengths
+from hbfem.solvers.collapse import Collapse
+from hbfem.solvers.discretisation import Discretisation
+from hbfem.solvers.lower_bound import LowerBound
+from hbfem.solvers.program import IN_PLANE
+from hbfem.solvers.upper_bound import UpperBound
+
+_MARKED = 0.22  # of the elements in each pass, which adds about half as many again
+
+
+def dissipation(model: Discretisation, collapse: Collapse) -> Floats:
+    """(E,) the plastic power in each element."""
+    power = np.einsum("epi,epi,ep->e", collapse.stress, model.strains(collapse.velocity), model.volume)
+    return np.maximum(power, 0.0)
+
+
+def boundary_share(model: Discretisation, collapse: Collapse) -> float:
+    """How much of the mechanism meets the supports: by dissipation beside them, or by sliding along them."""
+    mesh = model.mesh
+    rollers = mesh.boundaries["roller"]
+    beside = np.isin(mesh.triangles, np.concatenate([rollers, mesh.boundaries["fixed"]])).any(axis=1)
+    power, speed = dissipation(model, collapse), np.linalg.norm(model.nodal(collapse.velocity), axis=1)
+    mean_speed = speed[model.element_nodes[:, 3:]].mean(axis=1)
+    sliding = speed[rollers].max(initial=0.0) * power.sum() / (mean_speed @ power)
+    return float(max(power[beside].sum() / power.sum(), min(sliding, 1.0)))
+
+
+def refine_for_collapse(model: Discretisation, collapse: Collapse) -> Mesh:
+    """Refine where the dissipation depends most on how the stress jumps between elements."""
+    mesh = model.mesh
+    # Stress may truly jump between materials, so each has its own average at a shared vertex.
+    _, patch = np.unique(mesh.triangles + len(mesh.points) * mesh.region[:, None], return_inverse=True)
+    patch, stress = patch.ravel(), collapse.stress.reshape(-1, 4)
+    smooth = np.stack([np.bincount(patch, part) for part in stress.T], axis=1) / np.bincount(patch)[:, None]
+    jump = (stress - smooth[patch]).reshape(-1, 3, 4)
+    error = np.abs(np.einsum("epi,epi,ep->ep", jump, model.strains(collapse.velocity), model.volume)).sum(axis=1)
+    # Where stress is uniform, as in a band that is too thick, the dissipation alone shows the need.
+    error += P("DW", 0.003) * dissipation(model, collapse)
+    return _refine_worst(mesh, error, _velocity_sizes(model, collapse.velocity) + 0.7 * _relative(side_lengths(mesh)))
+
+
+def refine_for_gap(mesh: Mesh, lower: LowerBound, upper: UpperBound) -> Mesh:
+    """Refine by each element's share of the gap between the bounds.
+
+    The gap is the mechanism's dissipation less the work that the lower bound's stresses do on it. Its
+    mirror image, from the lower bound's multipliers, finds coarse elements in ground that stays rigid.
+    """
+    strain = upper.model.strains(upper.velocity)[:, :, IN_PLANE]
+    products = (strain * lower.stress).sum(axis=(1, 2)) + (strain.sum(axis=1) * lower.stress.sum(axis=1)).sum(axis=1)
+    gap = np.maximum(upper.dissipation - mesh.areas / 12 * products, 0.0)
+    mirror = (lower.multiplier * upper.slack).sum(axis=(1, 2))
+    stress_change = np.linalg.norm(lower.stress - np.roll(lower.stress, -1, axis=1), axis=-1)
+    size = _velocity_sizes(upper.model, upper.velocity) + _relative(stress_change) + _relative(side_lengths(mesh))
+    return _refine_worst(mesh, gap / gap.sum() + mirror / mirror.sum(), size)
+
+
+def _refine_worst(mesh: Mesh, error: Floats, size: Floats) -> Mesh:
+    # Mirror images score the same but for round-off, and must be treated alike.
+    return refine(mesh, error >= np.quantile(error, 1 - _MARKED, method="lower") * (1 - 1e-6), size)
+
+
+def _velocity_sizes(model: Discretisation, velocity: Floats) -> Floats:
+    """(E, 3) how much the velocity changes and bends along each side. Sides across a shear band score high."""
+    nodal = model.nodal(velocity)[model.element_nodes]
+    first, second = nodal[:, :3] - nodal[:, 3:], np.roll(nodal[:, :3], -1, axis=1) - nodal[:, 3:]
+    change = np.linalg.norm(first, axis=-1) + np.linalg.norm(second, axis=-1)
+    return _relative(change) + _relative(np.linalg.norm(first + second, axis=-1))
+
+
+def _relative(sizes: Floats) -> Floats:
+    return sizes / (sizes.max(axis=1, keepdims=True) + 1e-300)
+
+import os
+P = lambda k, v: float(os.environ.get(k, v))

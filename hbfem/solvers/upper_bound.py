@@ -1,0 +1,51 @@
+"""A strict upper bound from a continuous quadratic velocity field.
+
+Strain is linear in a straight-sided element, and dissipation is convex in strain. So a field that obeys the
+flow rule at the corners obeys it throughout, and the corners' mean overstates its dissipation.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hbfem._typing import Floats
+from hbfem.mesh.mesh import Mesh
+from hbfem.model.problem import Problem
+from hbfem.solvers.certificate import certified, dissipation, upper_value
+from hbfem.solvers.direct import collapse_program, point_stresses
+from hbfem.solvers.discretisation import VERTEX_RULE, Discretisation
+from hbfem.solvers.interior_point import InteriorPoint
+from hbfem.solvers.materials import Materials
+
+
+@dataclass(frozen=True, eq=False)
+class UpperBound:
+    capacity: float
+    model: Discretisation
+    velocity: Floats
+    """A displacement vector"""
+    stress: Floats
+    """(E, 3, 4) at the corners"""
+    slack: Floats
+    """(E, 3, 3) the same as (g(p), d1, d2)"""
+    dissipation: Floats
+    """(E,)"""
+    iterations: int
+
+
+def upper_bound(
+    problem: Problem, mesh: Mesh, materials: Materials, tolerance: float, *, half_space: bool, careful: bool = False
+) -> UpperBound:
+    """The bound on `mesh`. For the `half_space` the sides are held, so the ground beyond can stay at rest."""
+    if half_space:
+        sides, fixed = mesh.boundaries["roller"], mesh.boundaries["fixed"]
+        mesh = replace(mesh, boundaries={**mesh.boundaries, "roller": sides[:0], "fixed": np.concatenate([fixed, sides])})
+    model = Discretisation(problem, mesh, VERTEX_RULE)
+    program = collapse_program(model, materials)
+    solver = InteriorPoint(program, model.cholesky, careful)
+    solver.converge(tolerance)
+    force = certified(program, solver, upper_value)
+    work = dissipation(program, solver.u)[0][: 3 * len(mesh.triangles)].reshape(-1, 3).sum(axis=1)
+    stress = point_stresses(materials, solver.x)
+    slack = solver.x[: 3 * len(work), [3, 1, 2]].reshape(-1, 3, 3)
+    return UpperBound(force / model.base_area, model, solver.u, stress, slack, work, solver.iterations)
