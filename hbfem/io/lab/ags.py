@@ -1,5 +1,6 @@
 """The uniaxial tests of an AGS4 file: its group RUCS."""
 
+import itertools
 import re
 
 from hbfem.errors import InputError
@@ -8,6 +9,7 @@ from hbfem.io.lab.text import split_records, to_rows
 
 _GROUP = re.compile(r'^[ \t]*"?GROUP"?[ \t]*([,;\t])[ \t]*"?(\w{3,5})"?[ \t,;"]*$', re.MULTILINE | re.I)
 _VERSION_3 = re.compile(r'^"\*\*\w{4}"', re.MULTILINE)
+_MOST_GROUPS = 1000
 _DEPTHS = ("SPEC_DPTH", "SAMP_TOP")  # the specimen's own depth, or else its sample's
 
 
@@ -53,7 +55,10 @@ def ags_grid(text: str, encoding: str) -> Grid:
     names: list[str] = []
     rows: list[Row] = []
     start = None
-    for group in [*_GROUP.finditer(text), None]:
+    groups = list(itertools.islice(_GROUP.finditer(text), _MOST_GROUPS + 1))
+    if len(groups) > _MOST_GROUPS:
+        raise InputError(f"it has over {_MOST_GROUPS:,} groups. {TRIM}")
+    for group in [*groups, None]:
         if start is not None:
             body = text[start.end() : group.start() if group else None]
             if len(body) > MAX_TABLE_BYTES or rows:

@@ -10,6 +10,7 @@ from hbfem.io.lab.headers import (
     STRESSES,
     angle_convention,
     has_multiplier,
+    names_other_quantity,
     normalise,
     parse_header,
     stress_factor,
@@ -144,15 +145,23 @@ def choose_columns(
 ) -> dict[str, Column]:
     """The columns to read, by quantity. `notes` are the titles and footnotes around the table."""
     found = _stresses(block, kind, warnings)
+    above = block.above if block.above and block.above.number == block.number - 1 else None
+    for name, column in found.items():
+        grouped = above and (column or len(above.filled) > 1) and name not in (file.columns or {})
+        if above and grouped and names_other_quantity(text_of(above[column])):
+            raise InputError(
+                f"{block.label(column)} stands under {shown(above[column])}: if it does hold the measured "
+                f"{name}, give --column {name}={letter(column)}"
+            )
     if kind == "anisotropy":
         found |= _angles(block, file, notes)
     for quantity, wanted in (("mi", kind == "pairs"), ("depth", file.depth), ("borehole", file.borehole)):
         if wanted:
             # Of a sample's top and bottom, the top comes first.
-            column = block.columns.get("depth", [None])[0] if quantity == "depth" else _only(block, quantity)
-            if column is None:
+            place = block.columns.get("depth", [None])[0] if quantity == "depth" else _only(block, quantity)
+            if place is None:
                 raise InputError(f"it has no {quantity} column to filter by: give --column {quantity}=LETTER")
-            found[quantity] = column
+            found[quantity] = place
     kinds = dict.fromkeys(STRESSES, "stress") | dict.fromkeys(ANY_ANGLE, "angle") | {"depth": "length"}
     return {
         name: Column(

@@ -8,6 +8,7 @@ MAX_UNPACKED_BYTES = 30_000_000
 MAX_ROWS = 100_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
+MAX_HEADER_CELLS = 10_000  # cells of text that are searched for headers
 TRIM = "Copy just the tests into a new file."
 
 Cell = str | float
@@ -42,7 +43,7 @@ class Grid:
     sheet: str | None = None
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)
     """By (row number, column): the value that a blank cell shows, being merged with one above it."""
-    hides_rows: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def text_of(cell: Cell) -> str:

@@ -37,6 +37,7 @@ _COMMON = {"mpa": 1.0, "kpa": 1e-3, "gpa": 1e3, "pa": 1e-6, "n/mm2": 1.0, "mn/m2
 _ALIASES = {"мпа": "mpa", "кпа": "kpa", "tsf": "force_short_ton/ft2", "n/m2": "pa", "kn/cm2": "kN/cm2"}
 _ALIASES |= {"kn/mm2": "gpa", "n/cm2": "N/cm2", "dan/cm2": "bar", "kp/cm2": "kgf/cm2", "ksc": "kgf/cm2"}
 _ALIASES |= {"psig": "psi", "kpsi": "ksi", "megapascal": "mpa", "kilopascal": "kpa"}
+_ALIASES |= {"mpascal": "mpa", "kpascal": "kpa"}
 _NAMED = ("psi", "ksi", "psf", "ksf", "bar", "kbar", "atm", "kg/cm2", "kgf/cm2", "kgf/mm2", "kg/mm2", "t/m2")
 _KNOWN = sorted((*_COMMON, *_ALIASES, *_NAMED, "tf/m2", "lb/in2", "lbf/in2"), key=len, reverse=True)
 _SPELLED = "|".join(_KNOWN)
@@ -62,7 +63,8 @@ _NAMES = {
     r"|\beinaxiale druckfestigkeit",
     "sigma1": rf"{_SIGMA}1{_END}|\b(?:major|max|maximum) principal|\baxial (?:\w+ )?stress",
     "sigma_c": rf"{_SIGMA}ci?\b",
-    "peak": r"\b(?:peak|failure|ultimate|max|maximum) (?:axial )?(?:stress|strength)|\bstress at (?:failure|peak)",
+    "peak": r"\b(?:peak|failure|ultimate|max|maximum) (?:axial )?(?:stress|strength)"
+    r"|\bstress at (?:failure|peak)",
     "strength": r"\bstrength\b",
     "pore_pressure": r"\bpore\b|\bback pressure",
     "mi": r"^(?:hoek[ -]brown |hb |constant )*m\s*i\b",
@@ -78,8 +80,9 @@ _OTHER_QUANTITY = re.compile(
     r"|estimat\w+|est|predict\w+|model\w*|fit\w*|equivalent|mass|ratio|normali[sz]ed|std|sd|stdev|deviation"
     r"|error|cov|strain|modulus|rate|load|force|kn|lbf?|time|date|id|no|nr|number|mode|type|class\w*|grade"
     r"|method|depth|diameter|length|log|ln|squared?|sqrt|results?|tests|testing|report|remarks?|notes?"
-    r"|comments?|units?|status|valid|limit|from|design|characteristic)\b|[%+^*]\s*\S|%|/\s*\w|\)\s*2"
+    r"|comments?|units?|status|valid|limit|from|design|characteristic)\b|[%+^*]\s*\S|%|/\s*\w|^\W*2\b"
 )
+_OTHER_TEST = r"tensi|brazil|point load|residual|modulus|\bbts\b|density|schmidt|estimat|predict"
 _MULTIPLIER = re.compile(r"[x×*]\s*10|\b10\s*\^?\s*-?\d|000|\b1?e[-+]?\d|thousand|million|\b10+\b")
 _HARMLESS = re.compile(
     r"\b(?:stress|pressure|press|strength|str|compress\w*|comp|principal|major|minor|axial|uniaxial|triaxial"
@@ -87,6 +90,15 @@ _HARMLESS = re.compile(
     r"|total|effective|eff|intact|rock|lab|test|sample|specimen|value|dry|wet|saturated|mean|average|cell"
     rf"|rucs|q|qu|p)\b|{_SIGMA}(?:ci?|[13d])\b|[\W_]"
 )
+_STATISTIC = (
+    r"mean|average|avg|ave|median|total|subtotal|sum|min|max|minimum|maximum|std|stdev|stddev|st\.? ?dev"
+    r"|s\.?d|deviation|variance|variation|cov|cv|count|percentile|characteristic|mittel(?:wert)?|summe"
+    r"|standardabweichung|moyenne|[ée]cart|m[eé]dia|promedio|desv\w+|medel\w*|gemiddelde|среднее|平均值?"
+)
+_SUMMARY = re.compile(
+    rf"(?<![\w-])(?:{_STATISTIC})(?![\w-])|^n\s*[=:]?$|^(?:number|no\.?) of ", re.IGNORECASE
+)
+_WHOLE_SUMMARY = re.compile(rf"(?:{_STATISTIC})\W*", re.IGNORECASE)
 _LABELS = {
     "depth": r"\b(?:depth|dpth|tiefe|profondeur|profundidad)\b|^samp top$",
     "borehole": r"^(?:bore\s?hole|drill\s?hole|hole|bh|loca|location|boring)"
@@ -117,6 +129,9 @@ def normalise(text: str) -> str:
         r"\b([km]?n|kgf?|kp|tf?|lbf?|dan)\s*/\s*(mm|cm|m|in)\s*(?:\^|\*\*)?[2?]", r"\1/\g<2>2", text
     )
     text = re.sub(r"\b([km]?n|kgf?)[ .·]+(mm|cm|m)\s*\^?-?2\b", r"\1/\g<2>2", text)
+    text = re.sub(
+        r"\b(?:([kmg])|(?=kilo|mega|giga)(.)...)[ .-]+(?=pa(?:scals?)?\b|psi|bar|n/)", r"\1\2", text
+    )  # "k Pa"
     return " ".join(text.split())
 
 
@@ -154,7 +169,12 @@ def is_harmless(text: str) -> bool:
 
 def names_other_quantity(text: str) -> bool:
     """Whether the text speaks of a test that is not a peak compressive strength."""
-    return bool(re.search(r"tensi|brazil|point load|residual|modulus|\bbts\b|density|schmidt", text.lower()))
+    return bool(re.search(_OTHER_TEST, text.lower()))
+
+
+def is_statistic(text: str, among_words: bool = True) -> bool:
+    """Whether the text is a label such as "Mean", or else holds one, as "BH1 average" does."""
+    return len(text) <= 60 and bool(_SUMMARY.search(text) if among_words else _WHOLE_SUMMARY.fullmatch(text))
 
 
 def angle_convention(text: str) -> str | None:

@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass, field
 
 from hbfem.errors import InputError
-from hbfem.io.lab.grid import Grid, Row, letter, shown, text_of
+from hbfem.io.lab.grid import MAX_HEADER_CELLS, Grid, Row, letter, shown, text_of
 from hbfem.io.lab.headers import (
     ANGLES,
     STRESSES,
     is_harmless,
+    is_statistic,
     is_unit,
     names_other_quantity,
     normalise,
@@ -28,7 +29,6 @@ NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
 }
 """By kind of test: the columns that it needs, and the headers that can supply each."""
 _HEADER_ROWS = 3  # over which one header may be spread
-_MOST_TEXT_ROWS = 1000  # that are searched for headers
 _MOST_METADATA = 8
 
 
@@ -42,6 +42,8 @@ class Block:
     columns: dict[str, list[int]]
     """The columns that could hold each quantity."""
     above: Row | None = None
+    lines: list[Row] = field(default_factory=list)
+    """The rows of the header itself."""
     rows: list[Row] = field(default_factory=list)
 
     def name(self, column: int) -> str:
@@ -105,41 +107,42 @@ def _continues(block: Block, row: Row) -> bool:
     return bracketed or with_unit or all(map(is_harmless, cells))
 
 
-def _header_at(rows: list[Row], at: int, kind: str, file: LabFile) -> tuple[Block, int] | None:
-    """The block whose header starts at `rows[at]`, and how many rows that header takes."""
+def _header_at(rows: list[Row], at: int, kind: str, file: LabFile) -> Block | None:
+    """The block whose header starts at `rows[at]`."""
     lines: list[Row] = []
-    block, taken = None, 0
+    block = None
     for row in rows[at : at + _HEADER_ROWS]:
         if not is_text(row) or (lines and len(lines[0].filled) == 1 < len(row.filled)):
             break
         if block and not _continues(block, row):
             break
-        if lines and not block and _columns(_joined([row]), kind, file):
+        alone = _columns(_joined([row]), kind, file)
+        if lines and not block and alone and not alone.keys() & {"peak", "strength"}:
             return None
         lines.append(row)
         columns = _columns(_joined(lines), kind, file)
-        if block and not columns and not _columns(_joined([row]), kind, file):
+        if block and not columns and not alone:
             return None  # the lower row makes it another quantity, as "kN" does
         if columns:
-            block, taken = Block(rows[at].number, _joined(lines), columns), len(lines)
+            block = Block(rows[at].number, _joined(lines), columns, lines=[*lines])
     if block is None:
         return None
     block.above = rows[at - 1] if at and is_text(rows[at - 1]) else None
-    return block, taken
+    return block
 
 
-def _holds_tests(block: Block, grid: Grid) -> bool:
+def _holds_tests(block: Block, grid: Grid, kind: str) -> bool:
     """Whether numbers follow in the header's own shape: a title can name a quantity too."""
     width = sum(map(bool, block.names))
-    if grid.delimiter == " ":
-        return width > 1 and any(block.has_numbers(row) and len(row.cells) == width for row in block.rows)
+    if grid.delimiter and len(block.names) == 1:
+        return False
     for row in block.rows:
-        if block.has_numbers(row):
-            lone = width == 1 and len(row.filled) > 1 and not all(block.name(k) for k in range(1))
-            return (width > 1 or len(row.filled) == 1 or lone) and (
-                len(block.names) > 1 or not grid.delimiter
-            )
-        if is_text(row) and len(row.filled) > max(width, 1):
+        if sum(is_numeric(row[column]) for column in block.measured) >= len(NEEDS[kind]):
+            if grid.delimiter != " ":
+                return width > 1 or not block.name(0) or sum(map(is_numeric, row.cells)) == 1
+            if len(row.cells) == width:
+                return True
+        elif is_text(row) and len(row.filled) > width:
             return False
     return False
 
@@ -149,6 +152,8 @@ def starts_other_table(block: Block, row: Row, after_gap: bool) -> bool:
     cells = [text_of(row[column]) for column in block.measured if not is_missing(row[column])]
     if not is_text(row) or len(" ".join(map(text_of, row.filled))) > 400:
         return False
+    if len(row.filled) == 1 and cells and is_statistic(cells[0]):
+        return True
     if any(names_other_quantity(text_of(cell)) for cell in (row.filled if len(row.filled) == 1 else cells)):
         return True
     named = any(
@@ -166,41 +171,40 @@ def _unnamed(grid: Grid, kind: str, file: LabFile) -> list[Block]:
         filled = {k for row in grid.rows for k, cell in enumerate(row.cells) if cell != ""}
         lone = kind == "ucs" and len(filled) == 1 and not grid.delimiter
         columns = {"ucs": [*filled]} if lone else None
+        commas = is_numeric(grid.rows[0][0]) and any("," in text_of(row[0]) for row in grid.rows)
+        if lone and commas and not file.decimal:
+            raise InputError(
+                "it has commas and no header: add one, or give --decimal comma or --column ucs=B"
+            )
     block = Block(0, [""] * width, columns or {}, rows=grid.rows)
     return [block] if block.has_numbers(grid.rows[0]) else []
 
 
 def find_blocks(grid: Grid, kind: str, file: LabFile) -> list[Block]:
     """Every header in `grid` that has tests of this kind under it."""
-    rows, at, searched = grid.rows, 0, 0
+    rows, at, searched, started = grid.rows, 0, 0, False
     blocks: list[Block] = []
     by_place = bool(file.columns) and _columns([""] * 702, kind, file) is not None
     while at < len(rows):
         header = None
         # Columns chosen by place fit under any text, so only the text before the first test can be a header.
-        if is_text(rows[at]) and not (
-            by_place and blocks and any(map(blocks[-1].has_numbers, blocks[-1].rows))
-        ):
-            searched += 1
-            if searched > _MOST_TEXT_ROWS:
-                raise InputError(f"over {_MOST_TEXT_ROWS:,} of its rows hold no number: copy just the tests")
+        settled = by_place and started
+        if searched < MAX_HEADER_CELLS and not settled and is_text(rows[at]):
+            searched += len(rows[at].filled)
             header = _header_at(rows, at, kind, file)
         if header:
-            blocks.append(header[0])
+            blocks.append(header)
         elif blocks:
             blocks[-1].rows.append(rows[at])
-        at += header[1] if header else 1
+            started = started or blocks[-1].has_numbers(rows[at])
+        at += len(header.lines) if header else 1
     found: list[Block] = []
     for block in blocks:
-        if _holds_tests(block, grid):
+        if _holds_tests(block, grid, kind):
             found.append(block)
         elif found:  # a footnote or a section's title that names a quantity
-            found[-1].rows += [row for row in rows if block.number <= row.number < _end(block)]
+            found[-1].rows += block.lines + block.rows
     return found or (_unnamed(grid, kind, file) if rows else [])
-
-
-def _end(block: Block) -> int:
-    return block.rows[-1].number + 1 if block.rows else block.number + 1
 
 
 def one_table(blocks: list[Block], file: LabFile) -> list[Block]:
@@ -234,7 +238,7 @@ def one_table(blocks: list[Block], file: LabFile) -> list[Block]:
     if other:
         raise InputError(
             f"it holds different tables, with headers in rows {blocks[0].number} and {other.number}: choose "
-            f"one, as in --rows {other.number}:{_end(other) - 1}"
+            f"one, as in --rows {other.number}:{other.rows[-1].number}"
         )
     return blocks
 
@@ -243,7 +247,7 @@ def no_header(grids: list[Grid], kind: str, file: LabFile) -> InputError:
     """The error for a file in which no grid has the columns that are needed."""
 
     def score(row: Row) -> tuple[int, int]:
-        return sum(bool(parse_header(text_of(cell)).quantity) for cell in row.filled), len(row.filled)
+        return sum(bool(parse_header(text_of(cell)).quantity) for cell in row.filled[:40]), len(row.filled)
 
     rows = [row for grid in grids if grid.delimiter != " " for row in grid.rows[:50]]
     if not rows:

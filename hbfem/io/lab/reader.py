@@ -149,7 +149,8 @@ def _test(
     spare = blank & {"sigma2"}
     for pair in (("sigma1", "deviator"), ANGLES):
         spare |= blank & set(pair) if columns.keys() >= set(pair) and not blank >= set(pair) else set()
-    for name in [name for name in columns if name not in {*spare, "borehole", "depth"}]:
+    names = [name for name in columns if name not in {*spare, "borehole", "depth"}]
+    for name in sorted(names, key=blank.__contains__):  # a garbled cell outweighs a blank one
         value = values.read(row, name)
         if value is None:
             return {}
@@ -232,8 +233,7 @@ def _read(data: bytes, file: LabFile, kind: str) -> LabTable:
         raise InputError(f"no test is left to use ({reasons}): check the file and the filters")
     if len(blocks) > 1:
         ledger.warnings.append(f"The tables headed in rows {spans([b.number for b in blocks])} were pooled.")
-    if grid.hides_rows:
-        ledger.warnings.append("The workbook has hidden or filtered rows; any that hold tests were read too.")
+    ledger.warnings += grid.warnings
     table = {name: np.array([test[name] for test in tests.values()]) for name in _OUTPUTS[kind]}
     for name in columns.keys() & set(ANGLES):
         angles = np.abs(table["beta"] if name == "beta" else 90 - table["beta"])

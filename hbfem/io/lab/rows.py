@@ -6,24 +6,17 @@ from dataclasses import dataclass, field
 from hbfem.errors import InputError
 from hbfem.io.lab.columns import Column
 from hbfem.io.lab.grid import Grid, Row, spans, text_of
+from hbfem.io.lab.headers import is_statistic
 from hbfem.io.lab.layout import Block, is_text, starts_other_table
 from hbfem.io.lab.numbers import is_missing, is_numeric, parse_number
 from hbfem.io.lab.options import LabFile
 
-_STATISTIC = (
-    r"mean|average|avg|ave|median|total|subtotal|sum|min|max|minimum|maximum|std|stdev|stddev|st\.? ?dev"
-    r"|s\.?d|deviation|variance|variation|cov|cv|count|range|percentile|characteristic|mittel(?:wert)?|summe"
-    r"|standardabweichung|moyenne|[ée]cart|m[eé]dia|promedio|desv\w+|medel\w*|gemiddelde|среднее|平均值?"
-)
-_SUMMARY = re.compile(
-    rf"(?<![\w-])(?:{_STATISTIC})(?![\w-])|^n\s*[=:]?$|^(?:number|no\.?) of ", re.IGNORECASE
-)
-_WHOLE_SUMMARY = re.compile(rf"(?:{_STATISTIC})\W*", re.IGNORECASE)
 _NOTE = re.compile(
     r"(?:notes?|nb|source|remarks?|key|legend)\b|[*†‡¹²³#%]+\s*[^\W\d]|```|\(?[\da-z]\)\s+\w", re.I
 )
 _RULE = re.compile(r"[-=_:+| ]{3,}")
 _MOST_SHOWN = 5
+_MOST_STATISTICS = 5
 
 
 @dataclass
@@ -60,28 +53,37 @@ class Ledger:
         return found + list(dict.fromkeys(self.warnings))
 
 
-def is_note(block: Block, row: Row) -> bool:
-    """Whether the row is a title, a footnote or a ruled line."""
+def _note(block: Block, row: Row, after_gap: bool, after_tests: bool) -> str | None:
+    """ "plain" for a ruled line or a footnote; "doubtful" for prose that may be about a specimen."""
     cells = [text_of(cell) for cell in row.filled]
-    if all(_RULE.fullmatch(cell) for cell in cells):
-        return len(cells) > 1 or len(cells[0]) > 4
-    if block.has_numbers(row):
-        return False
+    if all(_RULE.fullmatch(cell) for cell in cells) and (len(cells) > 1 or len(cells[0]) > 4):
+        return "plain"
+    marker = any(row[k] != "" and is_missing(row[k]) for k in block.measured)
+    if marker or block.has_numbers(row):
+        return None
     if _NOTE.match(cells[0]):
-        return True
-    prose = len(" ".join(cells).split()) >= 3 and not re.match(r"[-+]?[.,]?\d\S", cells[0])
-    return prose and not is_missing(" ".join(cells)) and (len(cells) == 1 or not any(map(is_numeric, cells)))
+        return "plain"
+    words = len(" ".join(cells).split())
+    if words < 3 or re.match(r"[-+<>≤≥~]?\s*[.,]?\d", cells[0]) or not is_text(row):
+        return None
+    if len(cells) == 1 and after_tests and (after_gap or words > 4):
+        return "plain"
+    return "doubtful" if len(cells) == 1 or after_tests else None
 
 
-def _summary_columns(block: Block, row: Row) -> set[int]:
-    """The columns in which the row calls itself a statistic."""
-    remarks = block.columns.get("remarks", [])
+def _statistic_columns(block: Block, row: Row) -> set[int]:
+    """The columns in which the row calls itself a statistic. A summary beside the table does not count."""
+    labels = [
+        (k, cell)
+        for k, cell in enumerate(row.cells)
+        if isinstance(cell, str) and cell and not is_numeric(cell)
+    ]
+    last = max(block.measured)
     return {
         k
-        for k, cell in enumerate(row.cells)
-        if isinstance(cell, str)
-        and len(cell) <= 60
-        and (_WHOLE_SUMMARY.fullmatch(cell) if k in remarks else _SUMMARY.search(cell))
+        for k, cell in labels
+        if (k <= last or block.name(k) or (k == last + 1 and row[k + 1] == ""))
+        and is_statistic(cell, among_words=k == labels[0][0] and k not in block.columns.get("remarks", []))
     }
 
 
@@ -93,6 +95,8 @@ def _misaligned(block: Block, row: Row, grid: Grid) -> str | None:
     free_text = in_remarks and len(row.cells) >= width - 1 and not is_numeric(row[width - 1])
     if grid.delimiter == " " and len(row.cells) != width and not free_text:
         return f"it has {len(row.cells)} values under {width} headers ({row}). Separate them by tabs"
+    if grid.delimiter == "\t" and len(row.filled) == width and any(map(is_numeric, extra)):
+        return f"its values do not stand under the headers ({row}). Put one tab between values"
     if grid.delimiter == "," and len(row.cells) > width:
         last = max(block.measured)
         if re.fullmatch(r"\d+,\d+(\.\d+)?", f"{row[last]},{row[last + 1]}") or (extra and not free_text):
@@ -103,78 +107,75 @@ def _misaligned(block: Block, row: Row, grid: Grid) -> str | None:
     return None
 
 
-def _unlabelled_statistic(block: Block, rows: list[Row], strength: Column, ledger: Ledger) -> bool:
-    """Whether the last row is the sum or mean of those above. Warns if that is only possible."""
-    numbers = [parse_number(row[strength.index]) for row in rows]
-    values = [(n.comma if n.point is None else n.point) or 0.0 for n in numbers if n]
-    if len(values) < 4 or numbers[-1] is None or len(set(values[:-1])) == 1:
-        return False
-    places = len(re.sub(r"^[^.,]*[.,]?", "", text_of(rows[-1][strength.index])))
-    total, slack = sum(values[:-1]), 0.51 * 10.0 ** -min(places, 6)
-    name = "sum" if abs(values[-1] - total) <= slack else "mean"
-    if name == "mean" and abs(values[-1] - total / (len(values) - 1)) > slack:
-        return False
-    always = [k for k in range(len(block.names)) if all(row[k] != "" for row in rows[:-1])]
-    labels = [k for k in always if k not in block.measured and not is_numeric(rows[0][k])]
-    apart = rows[-1].number > rows[-2].number + 1 or any(rows[-1][k] == "" for k in always)
-    if apart or (name == "sum" and len(block.measured) == 1 and not labels):
-        ledger.drop(rows[-1], f"it equals the {name} of the rows above")
-        return True
-    if len(block.measured) == 1 or labels:
-        ledger.warnings.append(
-            f"Row {rows[-1].number} ({rows[-1]}) equals the {name} of the rows above but was read as a test; "
-            f"if it is not one, give --rows :{rows[-1].number - 1}."
-        )
-    return False
+def _statistic_of(values: list[float], text: str) -> str | None:
+    """ "sum" or "mean" if the last value, written as `text`, is that of three or more before it."""
+    *above, last = values
+    slack = 0.51 * 10.0 ** -min(len(re.sub(r"^[^.,]*[.,]?", "", text)), 6)
+    if len(above) < 3 or len(set(above)) == 1:
+        return None
+    found = {"sum": sum(above), "mean": sum(above) / len(above)}
+    return next((name for name, value in found.items() if abs(last - value) <= slack), None)
+
+
+def _without_unlabelled_statistics(block: Block, rows: list[Row], strength: int, ledger: Ledger) -> list[Row]:
+    """Cut off closing rows that stand apart and begin with the sum or mean of the rest."""
+    numbers = [parse_number(row[strength]) for row in rows]
+    values = [(each.point or each.comma or 0.0) if each else None for each in numbers]
+    for at in range(max(1, len(rows) - _MOST_STATISTICS), len(rows)):
+        row, known = rows[at], [value for value in values[: at + 1] if value is not None]
+        name = _statistic_of(known, text_of(row[strength])) if values[at] is not None else None
+        if name is None:
+            continue
+        always = [k for k in range(len(block.names)) if all(each[k] != "" for each in rows[:at])]
+        gap = row.number > rows[at - 1].number + 1 and rows[at - 1].number == rows[0].number + at - 1
+        alone = name == "sum" and len(row.filled) == 1 and row is rows[-1]
+        if alone or any(row[k] == "" for k in always) or (gap and len(row.filled) == 1):
+            for each in rows[at:]:
+                ledger.drop(each, f"row {row.number} equals the {name} of those above it")
+            return rows[:at]
+        if row is rows[-1] and (name == "sum" or len(block.measured) == 1):
+            ledger.warnings.append(
+                f"Row {row.number} ({row}) equals the {name} of the rows above but was read as a test; if it "
+                f"is not one, give --rows :{row.number - 1}."
+            )
+    return rows
+
+
+def _check_quotes(row: Row, delimiter: str) -> None:
+    if any(re.search(rf"\n[^\n]*{re.escape(delimiter)} ?\d", text_of(cell)) for cell in row.cells):
+        raise InputError(f"row {row.number} has a quote that runs on over the next rows: close or remove it")
 
 
 def rows_of_tests(block: Block, grid: Grid, columns: dict[str, Column], ledger: Ledger) -> list[Row]:
     """The rows of `block` that claim to be tests."""
     low, high = ledger.file.rows or (0, float("inf"))
     numeric = [row for row in block.rows if block.has_numbers(row)]
-    # A word that every row has, such as "mean of 3", describes the tests.
-    common = (
-        set.intersection(*(_summary_columns(block, row) for row in numeric)) if len(numeric) > 1 else set()
-    )
+    # A mark that every row has, such as "mean of 3" or the # of "#12", describes the tests.
+    common = set.intersection(*(_statistic_columns(block, row) for row in numeric)) if numeric[1:] else set()
     hashed = all(text_of(row[0]).startswith("#") for row in numeric)
     tests: list[Row] = []
-    other_table, previous = None, block.number
+    other_table, previous = 0, block.number
     for row in block.rows:
         after_gap, previous = row.number > previous + 1, row.number
-        if grid.delimiter and any(
-            re.search(rf"\n.*{re.escape(grid.delimiter)}\s*\d", text_of(c)) for c in row.cells
-        ):
-            raise InputError(
-                f"row {row.number} has a quote that runs on over the next rows: close or remove it"
-            )
+        after_tests, first = row.number > numeric[-1].number, text_of(row.filled[0])
+        if grid.delimiter:
+            _check_quotes(row, grid.delimiter)
         if not low <= row.number <= high:
             ledger.ignore(row, "outside the chosen rows")
-        elif other_table:
+        elif other_table or (tests and not after_tests and starts_other_table(block, row, after_gap)):
+            other_table = other_table or row.number
             ledger.drop(row, f"under another heading in row {other_table}; --rows can choose them")
-        elif row.number < numeric[-1].number and tests and starts_other_table(block, row, after_gap):
-            other_table = row.number
-            ledger.drop(row, f"under another heading in row {other_table}; --rows can choose them")
-        elif _summary_columns(block, row) - common and not is_text(row):
+        elif _statistic_columns(block, row) - common and not is_text(row):
             ledger.drop(row, "a statistic, not a test")
-        elif is_note(block, row) and (row.number > numeric[-1].number or _NOTE.match(text_of(row.filled[0]))):
-            # A lone phrase after the last test may still be the lab's verdict on one more specimen.
-            marked = (
-                _NOTE.match(text_of(row.filled[0])) or after_gap or len(row.filled) == 1 < len(block.names)
-            )
-            (ledger.ignore if marked else ledger.drop)(row, "a note")
-        elif is_note(block, row) and (
-            len(row.filled) == 1 or all(_RULE.match(text_of(c)) for c in row.filled)
-        ):
-            ledger.drop(row, "a note")
-        elif re.match(r"#(?![A-Z/0]+[!?]?$)", text_of(row[0])) and not hashed:
+        elif note := _note(block, row, after_gap, after_tests):
+            (ledger.ignore if note == "plain" else ledger.drop)(row, "a note")
+        elif row[0] == first and first.startswith("#") and not (hashed or is_missing(first)):
             ledger.drop(row, "commented out")
-        elif is_text(row) and len(row.filled) == 1 < len(block.measured):
+        elif len(row.filled) == 1 < len(block.measured) and first[0].isalpha():
             ledger.drop(row, "no value")
         elif problem := _misaligned(block, row, grid):
             ledger.refuse(row, problem)
         else:
             tests.append(row)
-    strength = next(columns[name] for name in ("ucs", "sigma1", "deviator") if name in columns)
-    if tests and not ledger.file.rows and _unlabelled_statistic(block, tests, strength, ledger):
-        tests.pop()
-    return tests
+    strength = next(columns[name].index for name in ("ucs", "sigma1", "deviator") if name in columns)
+    return tests if ledger.file.rows else _without_unlabelled_statistics(block, tests, strength, ledger)

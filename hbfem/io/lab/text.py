@@ -7,14 +7,15 @@ from collections.abc import Iterator
 
 from hbfem.errors import InputError
 from hbfem.io.files import unicode_encoding
-from hbfem.io.lab.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TRIM, Cell, Grid, Row
+from hbfem.io.lab.grid import MAX_CELLS, MAX_COLUMNS, MAX_HEADER_CELLS, MAX_ROWS, TRIM, Grid, Row
 from hbfem.io.lab.headers import is_unit, parse_header
 
 # Digits read alike in all of these, so the choice matters only for a header's σ, β or ².
 _CODE_PAGES = ("cp1252", "cp1253", "cp1251", "cp437", "cp850", "mac_roman", "gb18030", "cp932", "cp949")
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _SAMPLE = 20_000  # characters that settle the code page
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x1a"))
+_LONGEST_LINE = 100_000
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u00ad\x1a]")
 _SECOND_WORD = re.compile(r"id|no\.?|nr\.?|number|name|type|pressure|stress|strength|\(.*\)|\[.*\]", re.I)
 
 
@@ -34,6 +35,8 @@ def _legacy_encoding(data: bytes) -> str:
 def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     """The text with plain line ends, and the name of its encoding."""
     name = encoding or unicode_encoding(data)
+    if name == "utf-8" and not encoding and data[:200].count(0) > len(data[:200]) / 4:  # opens with a σ
+        name = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
         text = data.decode(name)
     except (LookupError, ValueError):
@@ -43,7 +46,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         text = data.decode(name, "replace")
     if "\0" in text:
         raise InputError("it is not a text file, an XLSX workbook or AGS4: export the tests as CSV")
-    return re.sub(r"\r\n?", "\n", text.translate(_INVISIBLE)), name
+    return _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n"), name
 
 
 def _join_units(cells: list[str], separator: str) -> list[str]:
@@ -62,10 +65,8 @@ def _join_units(cells: list[str], separator: str) -> list[str]:
     return joined
 
 
-def _is_header(cells: list[str]) -> bool:
-    return not any(cell[:1].isdigit() and cell not in "123" for cell in cells) and any(
-        parse_header(cell).quantity for cell in cells
-    )
+def _has_words_only(cells: list[str]) -> bool:
+    return not any(cell[:1].isdigit() and cell not in ("1", "2", "3") for cell in cells)  # but for "sigma 1"
 
 
 def split_records(text: str, delimiter: str, first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
@@ -88,25 +89,32 @@ def _spaced(text: str, gap: str) -> Iterator[tuple[int, list[str]]]:
 def to_rows(records: Iterator[tuple[int, list[str]]], separator: str = "") -> list[Row]:
     """The records that hold anything, within the limits. `separator` may also occur inside a header."""
     rows: list[Row] = []
-    count = 0
+    count = searched = 0
     for number, record in records:
         count += len(record)
         if len(rows) >= MAX_ROWS or len(record) > MAX_COLUMNS or count > MAX_CELLS:
             raise InputError(
                 f"it has over {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. {TRIM}"
             )
-        if any(record):
-            cells: list[Cell] = [
-                *(_join_units(record, separator) if separator and _is_header(record) else record)
-            ]
-            rows.append(Row(number, cells))
+        if not any(record):
+            continue
+        if separator and searched < MAX_HEADER_CELLS and _has_words_only(record):
+            searched += len(record)
+            if any(parse_header(cell).quantity for cell in record):
+                record = _join_units(record, separator)
+        rows.append(Row(number, [*record]))
     return rows
 
 
 def text_grids(text: str, encoding: str) -> Iterator[Grid]:
     """The table under each delimiter that the text holds, and last as a single column."""
-    if text.count("\n") > 20 * MAX_ROWS:  # a spreadsheet may pad its export with a million empty rows
-        raise InputError(f"it has over {MAX_ROWS:,} rows. {TRIM}")
+    text = (
+        text.rstrip(",;\t\n ") if len(text) > _SAMPLE else text
+    )  # an export may end in a million empty rows
+    if text.count("\n") > 2 * MAX_ROWS or any(len(line) > _LONGEST_LINE for line in text.split("\n")):
+        raise InputError(
+            f"it has over {MAX_ROWS:,} rows, or over {_LONGEST_LINE:,} characters in one. {TRIM}"
+        )
     declared = re.match(r'"?sep=([^\w"\n ])"?[ \t;,]*(?=\n)', text)
     text = text[declared.end() :] if declared else text
     for delimiter in [declared[1]] if declared else _DELIMITERS:

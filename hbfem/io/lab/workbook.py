@@ -26,16 +26,25 @@ class _Survey:
 
     def __init__(self) -> None:
         self.area = self.shared_cells = self.longest_text = 0
-        self.hides_rows = False
+        self.hides_rows = self.uncomputed = False
+
+    def warnings(self) -> tuple[str, ...]:
+        hidden = "The workbook has hidden or filtered rows; any that hold tests were read too."
+        formulas = (
+            "The workbook has formulas with no stored value, read as blanks: open it and save it again."
+        )
+        return (hidden,) * self.hides_rows + (formulas,) * self.uncomputed
 
     def add(self, part: bytes) -> None:
         self._row = self._column = self._rows = self._columns = self._text = 0
-        self._in_cell = False
+        self._in_cell = self._awaits_value = False
+        self._tag = self._type = ""
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.CharacterDataHandler = self._start, self._characters
         parser.StartDoctypeDeclHandler = self._refuse
         parser.Parse(part, True)
+        self.uncomputed |= self._awaits_value
         self.area += self._rows * self._columns
 
     def _refuse(self, *_: Any) -> None:
@@ -43,14 +52,18 @@ class _Survey:
 
     def _characters(self, text: str) -> None:
         self._text += len(text)
+        self._awaits_value &= self._tag != "v"
         if not self._in_cell:
             self.longest_text = max(self.longest_text, self._text)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        name = tag.rpartition(":")[2]
+        name = self._tag = tag.rpartition(":")[2]
+        self._awaits_value |= name == "f" and self._in_cell and self._type != "str"
         if name == "c":
+            self.uncomputed |= self._awaits_value
+            self._type = attributes.get("t", "")
             self._in_cell, self._column = True, self._column + 1
-            self.shared_cells += attributes.get("t") == "s"
+            self.shared_cells += self._type == "s"
             if "r" in attributes:
                 self._locate(attributes["r"])
         elif name == "row":
@@ -75,8 +88,8 @@ class _Survey:
             self._column = 26 * self._column + ord(character) - ord("A") + 1
 
 
-def _repacked(data: bytes) -> tuple[io.BytesIO, bool]:
-    """A copy with just the workbook's XML, and whether any row is hidden."""
+def _repacked(data: bytes) -> tuple[io.BytesIO, tuple[str, ...]]:
+    """A copy with just the workbook's XML, and warnings about what the cells will not show."""
     copy, survey = io.BytesIO(), _Survey()
     with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(copy, "w") as target:
         parts = {
@@ -93,11 +106,12 @@ def _repacked(data: bytes) -> tuple[io.BytesIO, bool]:
                 content = stream.read(part.file_size)  # the size may be a lie
             if content:
                 survey.add(content)
-            target.writestr(name, content)
+            # Calamine would give an error such as #DIV/0! as a blank; as text, it gets reported.
+            target.writestr(name, content.replace(b' t="e"', b' t="str"'))
     if survey.shared_cells * survey.longest_text > _MOST_TEXT:
         raise InputError(f"it holds too much text. {TRIM}")
     copy.seek(0)
-    return copy, survey.hides_rows
+    return copy, survey.warnings()
 
 
 def _cell(value: object) -> Cell:
@@ -107,7 +121,7 @@ def _cell(value: object) -> Cell:
     return value.strip() if isinstance(value, str) else f"{type(value).__name__} {value}"
 
 
-def _grid(sheet: Any, hides_rows: bool) -> Grid:
+def _grid(sheet: Any, warnings: tuple[str, ...]) -> Grid:
     cells = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     merged: dict[tuple[int, int], Cell] = {}
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
@@ -116,13 +130,13 @@ def _grid(sheet: Any, hides_rows: bool) -> Grid:
                 (row + 1, left): cells[top][left] for row in range(top + 1, min(bottom + 1, len(cells)))
             }
     rows = [Row(number, row) for number, row in enumerate(cells, 1) if any(cell != "" for cell in row)]
-    return Grid(rows, f"XLSX, sheet {sheet.name!r}", sheet=sheet.name, merged=merged, hides_rows=hides_rows)
+    return Grid(rows, f"XLSX, sheet {sheet.name!r}", sheet=sheet.name, merged=merged, warnings=warnings)
 
 
 def _sheets(data: bytes, wanted: str | None) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    copy, hides_rows = _repacked(data)
+    copy, warnings = _repacked(data)
     book = CalamineWorkbook.from_filelike(copy)
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     names = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
@@ -137,14 +151,14 @@ def _sheets(data: bytes, wanted: str | None) -> Iterator[Grid]:
         area += (sheet.total_height + 1) * (sheet.total_width + 1)  # many names could share one part
         if area > MAX_CELLS:
             raise InputError(_TOO_LARGE)
-        yield _grid(sheet, hides_rows)
+        yield _grid(sheet, warnings)
 
 
 def workbook_grids(data: bytes, sheet: str | None) -> list[Grid]:
     """The sheet of that name, or else every visible one."""
     try:
         return list(_sheets(data, sheet))
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         raise InputError("it is a damaged XLSX workbook: open it and save it again, or export CSV") from error
