@@ -53,7 +53,7 @@ def _density(values: Floats) -> Floats:
     from scipy.ndimage import gaussian_filter1d
 
     low, lower, upper, high = np.quantile(values, [1e-4, 0.25, 0.75, 1 - 5e-4])
-    if high == low:
+    if high - low <= 1e-10 * abs(high):  # equal but for round-off
         return np.zeros((2, 0))
     width = 0.9 * min(values.std(), (upper - lower) / 1.34 or math.inf) * len(values) ** -0.2
     counts, edges = np.histogram(values, 256, (low - 3 * width, high + 3 * width))

@@ -42,7 +42,9 @@ def test_a_small_problem_agrees_with_chaospy():
     nodes, weights = chaospy.generate_quadrature(6, joint, rule="gaussian")
     fit = chaospy.fit_quadrature(chaospy.generate_expansion(5, joint), nodes, weights, model(*nodes))
     ours = uq.propagate(model, {"x": x, "y": y}, samples=100)
-    assert (ours.mean, ours.std) == pytest.approx(np.array([chaospy.E(fit, joint), chaospy.Std(fit, joint)]), rel=5e-4)
+    assert (ours.mean, ours.std) == pytest.approx(
+        np.array([chaospy.E(fit, joint), chaospy.Std(fit, joint)]), rel=5e-4
+    )
     theirs = np.column_stack([chaospy.Sens_m(fit, joint), chaospy.Sens_t(fit, joint)])
     assert indices(ours) == pytest.approx(theirs, abs=1e-3)
 

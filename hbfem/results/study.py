@@ -1,0 +1,258 @@
+"""The distribution of a footing's capacity."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from hbfem._typing import Floats
+from hbfem.mesh.mesh import Mesh
+from hbfem.report.sketch import Sketch
+from hbfem.results.base import Result, Row
+from hbfem.results.reliability import METHOD_TEXT, design_point_table, reliability_rows, reliability_values
+from hbfem.results.solve import ASSUMPTIONS
+from hbfem.uq.propagation import Options, Propagation
+from hbfem.uq.reliability import Reliability
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CHARACTERISTIC = "0.05"
+
+
+def _response_values(response: Propagation, unit: str) -> dict[str, Any]:
+    return {
+        f"mean_{unit}": response.mean,
+        f"std_{unit}": response.std,
+        "cov": response.cov,
+        "skewness": response.skewness,
+        "excess_kurtosis": response.excess_kurtosis,
+        f"quantiles_{unit}": response.quantiles,
+        f"intervals_{unit}": response.intervals,
+        "sobol": response.sobol,
+        "q2": response.q2,
+    }
+
+
+def _with_interval(response: Propagation, key: str, unit: str = "MPa", scale: float = 1.0) -> str:
+    value = response.quantiles[key] if key in response.quantiles else getattr(response, key)
+    low, high = ("unknown" if end is None else f"{scale * end:#.4g}" for end in response.intervals[key])
+    return f"{scale * value:#.4g} {unit} (95% interval {low} to {high})"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class StudyResult(Result):
+    """What `hbfem.study` finds. Pressures are in MPa and lengths in m.
+
+    `mean`, `std`, `cov`, `quantiles`, `sobol` and `q2` are those of `capacity`.
+    """
+
+    kind: ClassVar[str] = "study"
+    title: ClassVar[str] = "Bearing capacity on uncertain ground"
+    _shown_tables: ClassVar[tuple[str, ...]] = ("sobol", "design_point")
+
+    capacity: Propagation
+    settlement: Propagation | None
+    """At `working_pressure`"""
+    working_pressure: float | None
+    reliability: Reliability | None
+    pressure: str | None
+    """The applied pressure behind `reliability`, in words"""
+    method: str
+    accuracy: str
+    options: Options
+    solves: int
+    """Every sample behind this result, those of `reliability` included"""
+    solves_reused: int
+    """Those of `solves` that came from the store"""
+    solves_retried: int
+    """Those of `solves` that succeeded only at a second, more careful try"""
+    failures: tuple[str, ...]
+    """Each sample that failed twice, with its inputs"""
+    modes: dict[str, int]
+    dropped_variance: dict[str, float]
+    """The share of each field's variance that its modes drop at the worst point"""
+    correlated: bool
+    mean_rock_capacity: float
+    mesh_error: float | None
+    """On the mean rock, as a share of its capacity"""
+    mesh: Mesh
+    sensitivity: dict[str, Floats]
+    """On the mean rock, the derivative of capacity by each input in each element of `mesh`"""
+    input_std: dict[str, float]
+    realisation: dict[str, Floats]
+    """One draw of each field, by element"""
+    sketch: Sketch
+
+    @property
+    def mean(self) -> float:
+        return self.capacity.mean
+
+    @property
+    def std(self) -> float:
+        return self.capacity.std
+
+    @property
+    def cov(self) -> float:
+        return self.capacity.cov
+
+    @property
+    def quantiles(self) -> dict[str, float]:
+        return self.capacity.quantiles
+
+    @property
+    def characteristic(self) -> float:
+        """The capacity with 5% below it."""
+        return self.quantiles[_CHARACTERISTIC]
+
+    @property
+    def sobol(self) -> dict[str, dict[str, float]]:
+        return self.capacity.sobol
+
+    @property
+    def q2(self) -> float | None:
+        return self.capacity.q2
+
+    def _values(self) -> dict[str, Any]:
+        values = _response_values(self.capacity, "mpa") | {
+            "characteristic_mpa": self.characteristic,
+            "modes": self.modes,
+            "dropped_variance": self.dropped_variance,
+            "mean_rock_capacity_mpa": self.mean_rock_capacity,
+            "mesh_error": self.mesh_error,
+            "gradients": {name: each.sum() for name, each in self.sensitivity.items()},
+            "solves": self.solves,
+            "solves_reused": self.solves_reused,
+            "solves_retried": self.solves_retried,
+            "failures": self.failures,
+            "propagation": self.options.propagation,
+            "method": self.method,
+            "accuracy": self.accuracy,
+            "elements": len(self.mesh.triangles),
+            "seed": self.options.seed,
+        }
+        if self.reliability:
+            values["reliability"] = reliability_values(self.reliability)
+        if self.settlement:
+            values["settlement"] = _response_values(self.settlement, "m")
+            values["working_pressure_mpa"] = self.working_pressure
+        return values
+
+    def _summary(self) -> list[Row]:
+        capacity = self.capacity
+        rows = [
+            ("Mean capacity", _with_interval(capacity, "mean")),
+            ("Characteristic capacity (5%)", _with_interval(capacity, _CHARACTERISTIC)),
+            ("Standard deviation", _with_interval(capacity, "std")),
+            ("COV", f"{capacity.cov:.1%}"),
+            ("Skewness, excess kurtosis", f"{capacity.skewness:.2f}, {capacity.excess_kurtosis:.2f}"),
+        ]
+        if self.reliability:
+            rows += [("Applied pressure", str(self.pressure)), *reliability_rows(self.reliability)]
+        if self.settlement:
+            rows += [
+                (
+                    f"Mean settlement at {self.working_pressure:.4g} MPa",
+                    _with_interval(self.settlement, "mean", "mm", 1e3),
+                ),
+                ("Settlement with 5% above it", _with_interval(self.settlement, "0.95", "mm", 1e3)),
+            ]
+        for name, response in (("capacity", capacity), ("settlement", self.settlement)):
+            if response and response.q2 is not None:
+                rows.append(
+                    (f"Q² of {name}", f"{response.q2:.5f} on {len(response.values)} solves, each left out")
+                )
+        for name, count in self.modes.items():
+            dropped = f"at most {self.dropped_variance[name]:.1%} of its variance dropped"
+            rows.append((f"Field {name}", f"{count} mode{'s' * (count > 1)}, {dropped}"))
+        error = "not estimated" if self.mesh_error is None else f"{self.mesh_error:.2%}"
+        counts = {"reused": self.solves_reused, "retried": self.solves_retried, "failed": len(self.failures)}
+        return [
+            *rows,
+            ("Mean rock", f"{self.mean_rock_capacity:#.4g} MPa; mesh error {error}, not in the intervals"),
+            ("Method", f"{self._propagation()}; {self.method}, {len(self.mesh.triangles):,} elements"),
+            (
+                "Solves",
+                ", ".join([f"{self.solves:,}", *(f"{n:,} {kind}" for kind, n in counts.items() if n)]),
+            ),
+        ]
+
+    def _propagation(self) -> str:
+        if self.options.propagation != "pce":
+            return "Monte Carlo"
+        return "gradient-enhanced PCE" if self.options.gradients else "sparse PCE"
+
+    def _method_text(self) -> str:
+        parts = [f"Every sample is solved by the {self.method} method on one mesh of six-node triangles."]
+        if self.modes:
+            parts.append(
+                "Fields are expanded by EOLE with Nataf's correction, and averaged over each element."
+            )
+        if self.options.propagation != "pce":
+            parts.append("The statistics are those of independent samples.")
+        else:
+            how = (
+                "to the capacities and their exact gradients"
+                if self.options.gradients
+                else "to the capacities by least-angle regression"
+            )
+            parts.append(
+                f"A polynomial chaos expansion is fitted {how}, and the statistics are the expansion's. Q² "
+                "is measured on solves that were left out of the fit. An input's first-order Sobol index is "
+                "the share of the variance that knowing it exactly would remove; its total index is the "
+                "share that would remain if all the others were known."
+            )
+            if self.correlated:
+                parts.append("The inputs are correlated, so a first-order index may exceed its total.")
+        return " ".join([*parts, *[METHOD_TEXT] * bool(self.reliability), ASSUMPTIONS])
+
+    def _tables(self) -> dict[str, list[list[Any]]]:
+        tables: dict[str, list[list[Any]]] = {}
+        for suffix, column, response in (
+            ("", "capacity_mpa", self.capacity),
+            ("_settlement", "settlement_m", self.settlement),
+        ):
+            if response is None:
+                continue
+            if response.sobol:
+                indices = [
+                    [name, round(it["first"], 3), round(it["total"], 3)]
+                    for name, it in response.sobol.items()
+                ]
+                tables[f"sobol{suffix}"] = [["input", "first-order Sobol index", "total index"], *indices]
+            quantiles = [[float(p), value, *response.intervals[p]] for p, value in response.quantiles.items()]
+            tables[f"quantiles{suffix}"] = [["probability", column, "95% interval from", "to"], *quantiles]
+        if self.reliability:
+            tables["design_point"] = design_point_table(self.reliability)
+        if self.failures:
+            tables["failures"] = [["failed sample"], *([each] for each in self.failures)]
+        return tables
+
+    def figures(self) -> dict[str, Figure]:
+        from hbfem.report import map_figures, study_figures
+        from hbfem.report.problem_figure import problem_figure
+
+        figures = {
+            "problem": problem_figure(self.sketch),
+            "density": study_figures.density_figure(self.capacity, "Capacity", "MPa", _CHARACTERISTIC),
+        }
+        if self.sobol:
+            figures["sobol"] = study_figures.sobol_figure(self.sobol)
+        effects = {
+            name: each * self.input_std[name] / self.mean_rock_capacity
+            for name, each in self.sensitivity.items()
+            if each.any()
+        }
+        if effects:
+            figures["sensitivity"] = map_figures.sensitivity_figure(self.mesh, effects, self.sketch)
+        if self.realisation:
+            figures["realisation"] = map_figures.realisation_figure(self.mesh, self.realisation, self.sketch)
+        if self.capacity.predicted is not None:
+            figures["validation"] = study_figures.validation_figure(self.capacity)
+        elif self.options.propagation != "pce":
+            figures["convergence"] = study_figures.convergence_figure(self.capacity.values)
+        if self.settlement:
+            figures["settlement"] = study_figures.density_figure(
+                self.settlement, "Settlement", "mm", "0.95", 1e3
+            )
+        return figures
