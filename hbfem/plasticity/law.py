@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike
 
 from hbfem._compile import kernel
 from hbfem._typing import Floats, Ints
+from hbfem.plasticity.components import UNIT, load, load_matrix, store, store_matrix
 from hbfem.plasticity.mapped_return import return_mapped_point, split_metric
-from hbfem.plasticity.return_mapping import four, return_point
+from hbfem.plasticity.return_mapping import return_point
 
-_NORMAL = np.outer([1.0, 1.0, 1.0, 0.0], [1.0, 1.0, 1.0, 0.0])
+_NORMAL = np.outer(UNIT, UNIT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,15 @@ class Law:
         """Return the elastic `trial` stresses (E, P, 4). A `guess` at the result only saves time."""
         stress, tangent = np.empty_like(trial), np.empty((*trial.shape, 4))
         past_apex = np.full(trial.shape[:2], -np.inf)
-        shared = (self.envelope, self.shear, self.lame, trial, guess, stress, tangent)
+        shared = (
+            self.envelope,
+            self.shear,
+            self.lame,
+            trial,
+            guess,
+            stress,
+            tangent.reshape(len(trial), -1, 4),
+        )
         _return_plain(self._plain, *shared, past_apex)
         if len(self._mapped):
             _return_mapped(self._mapped, *shared, self._shares, self._matrices)
@@ -85,15 +94,13 @@ def _return_plain(
     past_apex: Floats,
 ) -> None:
     for e in rows:
+        constants = envelope[e, 0], envelope[e, 1], envelope[e, 2], envelope[e, 3]
         for p in range(trial.shape[1]):
-            xx, yy, zz, xy = four(guess[e, p])
-            centre, radius = (xx + yy) / 2, np.sqrt((xx - yy) ** 2 / 4 + xy * xy)
-            q = max(centre + radius, zz) - min(centre - radius, zz)
-            result, _, past_apex[e, p] = return_point(
-                four(trial[e, p]), four(envelope[e]), shear[e], lame[e], q, tangent[e, p]
+            result, stiffness, past_apex[e, p] = return_point(
+                load(trial, e, p), constants, shear[e], lame[e], load(guess, e, p)
             )
-            for i in range(4):
-                stress[e, p, i] = result[i]
+            store(stress, e, p, result)
+            store_matrix(tangent, e, 4 * p, stiffness)
 
 
 @kernel
@@ -109,12 +116,16 @@ def _return_mapped(
     shares: Floats,
     matrices: Floats,
 ) -> None:
-    work = np.empty((4, 8))
     for index, e in enumerate(rows):
+        constants = envelope[e, 0], envelope[e, 1], envelope[e, 2], envelope[e, 3]
+        split = (
+            load_matrix(matrices, index, 0),
+            load_matrix(matrices, index, 4),
+            load_matrix(matrices, index, 8),
+        )
         for p in range(trial.shape[1]):
-            result = return_mapped_point(
-                four(trial[e, p]), four(envelope[e]), shear[e], lame[e], shares[index], matrices[index],
-                four(guess[e, p]), tangent[e, p], work,
-            )  # fmt: skip
-            for i in range(4):
-                stress[e, p, i] = result[i]
+            result, stiffness = return_mapped_point(
+                load(trial, e, p), constants, shear[e], lame[e], shares[index], split, load(guess, e, p)
+            )
+            store(stress, e, p, result)
+            store_matrix(tangent, e, 4 * p, stiffness)

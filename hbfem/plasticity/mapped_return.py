@@ -1,13 +1,13 @@
 """Closest-point return for anisotropic rock, whose envelope judges a linear map M of the stress.
 
 Elasticity is isotropic, with compliance C. In the mapped stress w = Mσ the surface is isotropic but the
-energy norm, H = M⁻ᵀ C M⁻¹, is not. Split it as H = θC + Δ, with θ as large as leaves Δ positive
-semi-definite. With P the isotropic return, the closest point to the trial stress w* solves
+energy norm, H = M⁻ᵀ C M⁻¹, is not. Split it as H = θC + LᵀL with θ as large as it can be, which leaves L
+three rows. With P the isotropic return, the closest point to the trial stress w* is
 
-    w = P(w* + (θC)⁻¹ Δ (w* − w)).
+    w = P(w* + (θC)⁻¹ Lᵀ y),    where    y = L (w* − w).
 
-That is the stationary point of a smooth convex function, so Newton's method with a line search finds it
-from anywhere, and P takes care of the edges and the apex.
+These three equations in y mark the minimum of a smooth, strongly convex function. So Newton's method with
+a line search finds it from anywhere, and P takes care of the edges and the apex.
 """
 
 import math
@@ -16,65 +16,51 @@ import numpy as np
 
 from hbfem._compile import kernel
 from hbfem._typing import Floats
-from hbfem.plasticity.return_mapping import Four, elastic_entry, four, return_point
+from hbfem.plasticity.components import (
+    ZERO,
+    Four,
+    Matrix,
+    add_outer,
+    dot,
+    elastic_matrix,
+    mix,
+    mix_three,
+    times,
+    transposed_times,
+)
+from hbfem.plasticity.return_mapping import is_admissible, return_point
 
-_TOLERANCE = 1e-11  # of the stress
-_ROUND_OFF = 1e-14  # of the argument of P
-_MAX_EVALUATIONS = 2000
+_LAST_STEP = 1e-8  # of the stress: small enough to take along the tangent
+_ROUND_OFF = 1e-15  # of the argument of P
+_MAX_EVALUATIONS = 1000
 
 
 def split_metric(stress_map: Floats, compliance: Floats) -> tuple[Floats, Floats]:
-    """θ (n,), and M, M⁻¹, Δ and (θC)⁻¹Δ stacked as (n, 4, 4, 4), for (n, 4, 4) maps and compliances."""
-    inverse = np.linalg.inv(stress_map)
-    metric = inverse.mT @ compliance @ inverse
-    root = np.linalg.inv(np.linalg.cholesky(compliance))
-    share = np.linalg.eigvalsh(root @ metric @ root.mT)[:, 0]
-    rest = metric - share[:, None, None] * compliance
-    feedback = root.mT @ root @ rest / share[:, None, None]
-    return share, np.stack([stress_map, inverse, rest, feedback], axis=1)
+    """θ (n,), and M, M⁻¹ and L with a last row of zeros stacked as (n, 12, 4), for (n, 4, 4) M and C."""
+    inverse, root = np.linalg.inv(stress_map), np.linalg.cholesky(compliance)
+    relative = np.linalg.solve(root, inverse.mT @ root)
+    values, vectors = np.linalg.eigh(relative @ relative.mT)
+    rows = (root @ vectors).mT * np.sqrt(values - values[:, :1])[:, :, None]
+    return values[:, 0].copy(), np.concatenate([stress_map, inverse, rows[:, ::-1]], axis=1)
 
 
 @kernel
-def _times(matrix: Floats, x: Four) -> Four:
-    return (
-        _dot(four(matrix[0]), x),
-        _dot(four(matrix[1]), x),
-        _dot(four(matrix[2]), x),
-        _dot(four(matrix[3]), x),
-    )
-
-
-@kernel
-def _dot(x: Four, y: Four) -> float:
-    return x[0] * y[0] + x[1] * y[1] + x[2] * y[2] + x[3] * y[3]
-
-
-@kernel
-def _add(x: Four, factor: float, y: Four) -> Four:
-    return x[0] + factor * y[0], x[1] + factor * y[1], x[2] + factor * y[2], x[3] + factor * y[3]
-
-
-@kernel
-def _solve_linearised(tangent: Floats, rest: Floats, work: Floats, columns: int) -> None:
-    """Solve (I + tangent Δ) X = work[:, 4:columns] in place, by elimination with row pivoting."""
-    for row in range(4):
-        for column in range(4):
-            work[row, column] = 1.0 if row == column else 0.0
-            for k in range(4):
-                work[row, column] += tangent[row, k] * rest[k, column]
-    for k in range(4):
-        best = k
-        for row in range(k + 1, 4):
-            if abs(work[row, k]) > abs(work[best, k]):
-                best = row
-        scale = 1 / work[best, k]
-        for column in range(k, columns):
-            work[best, column], work[k, column] = work[k, column], work[best, column] * scale
-        for row in range(4):
-            if row != k:
-                factor = work[row, k]
-                for column in range(k, columns):
-                    work[row, column] -= factor * work[k, column]
+def _eliminate(tangent: Matrix, rows: Matrix, right: Four) -> tuple[Four, Matrix]:
+    """(I + L T Lᵀ)⁻¹ `right`, and T − T Lᵀ (I + L T Lᵀ)⁻¹ L T, by an LDLᵀ factorisation."""
+    first, second, third = times(tangent, rows[0]), times(tangent, rows[1]), times(tangent, rows[2])
+    over_1 = 1 / (1 + dot(rows[0], first))
+    l21, l31 = dot(rows[1], first) * over_1, dot(rows[2], first) * over_1
+    second = mix(1.0, second, -l21, first)
+    over_2 = 1 / (1 + dot(rows[1], second))
+    l32 = dot(rows[2], second) * over_2
+    third = mix_three(1.0, third, -l31, first, -l32, second)
+    over_3 = 1 / (1 + dot(rows[2], third))
+    forward = right[1] - l21 * right[0]
+    z = (right[2] - l31 * right[0] - l32 * forward) * over_3
+    y = forward * over_2 - l32 * z
+    x = right[0] * over_1 - l21 * y - l31 * z
+    reduced = add_outer(add_outer(add_outer(tangent, -over_1, first), -over_2, second), -over_3, third)
+    return (x, y, z, 0.0), reduced
 
 
 @kernel
@@ -84,38 +70,31 @@ def return_mapped_point(
     shear: float,
     lame: float,
     share: float,
-    matrices: Floats,
+    matrices: tuple[Matrix, Matrix, Matrix],
     guess: Four,
-    tangent: Floats,
-    work: Floats,
-) -> Four:
-    """As `return_point`, with `share` and `matrices` from `split_metric`. `work` is (4, 8) scratch space.
+) -> tuple[Four, Matrix]:
+    """The stress and tangent as from `return_point`, with `share` and `matrices` from `split_metric`.
 
-    `guess` is a stress near the answer. The result is NaN if the iteration fails.
+    The stress is NaN if the iteration fails.
     """
-    forward, inverse, rest, feedback = matrices[0], matrices[1], matrices[2], matrices[3]
-    target = _times(forward, trial)
-    start = _times(forward, guess)
-    stress, q, _ = return_point(target, envelope, shear, lame, 0.0, tangent)
-    if stress == target:
-        for row in range(4):
-            for column in range(4):
-                tangent[row, column] = elastic_entry(shear, lame, row, column)
-        return trial
+    forward, inverse, rows = matrices
+    target = times(forward, trial)
+    if is_admissible(target, envelope):
+        return trial, elastic_matrix(shear, lame)
 
-    step = weighted = (0.0, 0.0, 0.0, 0.0)
+    shear, lame = shear / share, lame / share
+    stress = times(forward, guess)
+    start, step = times(rows, mix(1.0, target, -1.0, stress)), ZERO
     length = low = high = first_slope = low_slope = high_slope = 0.0
     for evaluation in range(_MAX_EVALUATIONS):
-        point = _add(start, length, step)
-        argument = _add(target, 1.0, _times(feedback, _add(target, -1.0, point)))
-        stress, q, _ = return_point(argument, envelope, shear / share, lame / share, q, tangent)
-        error = _add(stress, -1.0, point)
-        allowed = _TOLERANCE**2 * _dot(stress, stress) + _ROUND_OFF**2 * _dot(argument, argument)
-        if _dot(error, error) <= allowed:
-            break
-        slope = -_dot(weighted, error)
-        overshoot = 0.3 if evaluation < 12 else 0.0  # a step that stops short of the minimum cannot cycle
-        if first_slope < 0 and high - low > 1e-9 * high:
+        point = mix(1.0, start, length, step)
+        argument = mix(1.0, target, 1.0, times(elastic_matrix(shear, lame), transposed_times(rows, point)))
+        stress, tangent, _ = return_point(argument, envelope, shear, lame, stress)
+        error = mix(1.0, times(rows, mix(1.0, target, -1.0, stress)), -1.0, point)
+
+        slope = -dot(step, error)
+        if first_slope < 0 and high - low > 1e-6 * high:
+            overshoot = 0.3 if evaluation < 12 else 0.0  # steps that stop short of the minimum cannot cycle
             too_far, too_near = slope > -overshoot * first_slope, length < 1 and slope < 0.5 * first_slope
             if too_far:
                 high, high_slope = length, slope
@@ -124,23 +103,18 @@ def return_mapped_point(
             if too_far or too_near:
                 length = low + (high - low) * min(max(low_slope / (low_slope - high_slope), 0.1), 0.9)
                 continue
-        for row in range(4):
-            work[row, 4] = error[row]
-        _solve_linearised(tangent, rest, work, 5)
-        start, step = point, (work[0, 4], work[1, 4], work[2, 4], work[3, 4])
-        weighted = _times(rest, step)
-        length, low, high = 1.0, 0.0, 1.0
-        first_slope = low_slope = -_dot(weighted, error)
-    else:
-        return math.nan, math.nan, math.nan, math.nan
 
-    # dσ/dε = M⁻¹ (I + T Δ)⁻¹ T M⁻ᵀ, with T the tangent of P.
-    for row in range(4):
-        for column in range(4):
-            work[row, 4 + column] = _dot(four(tangent[row]), four(inverse[column]))
-    _solve_linearised(tangent, rest, work, 8)
-    for column in range(4):
-        solved = (work[0, 4 + column], work[1, 4 + column], work[2, 4 + column], work[3, 4 + column])
-        for row in range(column + 1):
-            tangent[row, column] = tangent[column, row] = _dot(four(inverse[row]), solved)
-    return _times(inverse, stress)
+        start, (step, reduced) = point, _eliminate(tangent, rows, error)
+        strain = transposed_times(rows, step)
+        shift = times(elastic_matrix(shear, lame), strain)
+        noise = _ROUND_OFF * (1 + evaluation**2)  # an ill-conditioned map magnifies it, and stalls Newton
+        if dot(shift, shift) <= _LAST_STEP**2 * dot(stress, stress) + noise**2 * dot(argument, argument):
+            return times(inverse, mix(1.0, stress, 1.0, times(tangent, strain))), (
+                times(inverse, times(reduced, inverse[0])),
+                times(inverse, times(reduced, inverse[1])),
+                times(inverse, times(reduced, inverse[2])),
+                times(inverse, times(reduced, inverse[3])),
+            )
+        length, low, high = 1.0, 0.0, 1.0
+        first_slope = low_slope = -dot(step, error)
+    return (math.nan, math.nan, math.nan, math.nan), (ZERO, ZERO, ZERO, ZERO)

@@ -11,30 +11,22 @@ so one bracketed root covers the face and both edges, and its absence marks the 
 """
 
 import math
-from typing import TypeAlias
 
 from hbfem._compile import kernel
-from hbfem._typing import Floats
+from hbfem.plasticity.components import (
+    UNIT,
+    ZERO,
+    Four,
+    Matrix,
+    add_outer,
+    elastic_matrix,
+    extremes,
+    mix_three,
+)
 
-Four: TypeAlias = tuple[float, float, float, float]
-
-_LAST_STEP = 1e-7  # of q: Newton's method squares it, so the root is then exact to round-off
+_LAST_STEP = 1e-6  # of q: Newton's method squares it, so the root is then all but exact
 _ROUND_OFF = 1e-15
-_MAX_ITERATIONS = 200  # bisection alone reaches round-off in 50
-_UNIT = (1.0, 1.0, 1.0, 0.0)
-
-
-@kernel
-def four(values: Floats) -> Four:
-    return values[0], values[1], values[2], values[3]
-
-
-@kernel
-def elastic_entry(shear: float, lame: float, row: int, column: int) -> float:
-    """One entry of the isotropic (4, 4) stiffness."""
-    if row == 3 or column == 3:
-        return shear if row == column else 0.0
-    return lame + 2 * shear if row == column else lame
+_MAX_ITERATIONS = 1000  # every other one bisects, and next to the apex the root may be tiny
 
 
 @kernel
@@ -74,8 +66,13 @@ def _root(upper: float, lower: float, least: float, envelope: Four, ratio: float
         rise_rate = multiplier_rate * (ratio * mb + minor * (g + mb)) + multiplier * minor * curvature
         sigma_3 = least + rise
         step = (mb * sigma_3 + s * sigma_ci - a * g * q) / (g - mb * rise_rate)
-        if abs(step) <= _LAST_STEP * q or high - low <= _ROUND_OFF * (upper + lower):
+        # Far outside the surface, σ2 and σ3 move much faster than q, and the face is a narrow window in it.
+        settled = abs(step) * (1 - rise_rate) <= _LAST_STEP * q + _ROUND_OFF * (upper + lower)
+        if settled or high - low <= _ROUND_OFF * high:
             step = min(max(step, low - q), high - q)
+            # σ3 follows from the flow and from F = 0. Take it from the one that is less sensitive to q.
+            if -mb * rise_rate > g:
+                sigma_3, rise_rate = (a * g * q - s * sigma_ci) / mb, g / mb
             return q + step, g + curvature * step, curvature, sigma_3 + rise_rate * step
         if step > 0:
             low = q
@@ -88,42 +85,51 @@ def _root(upper: float, lower: float, least: float, envelope: Four, ratio: float
 
 
 @kernel
-def return_point(
-    trial: Four, envelope: Four, shear: float, lame: float, guess: float, tangent: Floats
-) -> tuple[Four, float, float]:
-    """The admissible stress nearest to `trial` in the energy norm. Fills `tangent` (4, 4) with dσ/dε.
+def is_admissible(stress: Four, envelope: Four) -> bool:
+    """Whether F ≤ 0."""
+    sigma_ci, mb, s, a = envelope
+    first, third = extremes(stress)
+    q, room = first - third, mb * third + s * sigma_ci
+    if a == 1 or room < 0:
+        return q <= room
+    # For 1/2 ≤ a < 1 the power of q lies between q and q²/σci, which often settles it sooner.
+    square = q * q / sigma_ci
+    if a >= 0.5 and not min(q, square) <= room <= max(q, square):
+        return q <= room
+    return a * q * _slope(q, sigma_ci, a) <= room
 
-    Also gives q, the best `guess` for a trial stress nearby, and the pressure that would have to be added
-    to the trial stress to bring its return off the apex: negative elsewhere, and −∞ where there is no flow.
+
+@kernel
+def return_point(
+    trial: Four, envelope: Four, shear: float, lame: float, guess: Four
+) -> tuple[Four, Matrix, float]:
+    """The admissible stress nearest to `trial` in the energy norm, and its tangent dσ/dε.
+
+    Also gives the pressure that would have to be added to the trial stress to bring its return off the
+    apex: negative elsewhere, and −∞ where there is no flow. A `guess` at the result only saves time.
     """
+    if is_admissible(trial, envelope):
+        return trial, elastic_matrix(shear, lame), -math.inf
     xx, yy, zz, xy = trial
     sigma_ci, mb, s, a = envelope
     centre, half = (xx + yy) / 2, (xx - yy) / 2
     radius = math.sqrt(half * half + xy * xy)
     first, third = max(centre + radius, zz), min(centre - radius, zz)
-    q = first - third
-    if a * q * _slope(q, sigma_ci, a) <= mb * third + s * sigma_ci:
-        for row in range(4):
-            for column in range(4):
-                tangent[row, column] = elastic_entry(shear, lame, row, column)
-        return trial, q, -math.inf
-
     second = min(max(zz, centre - radius), centre + radius)
     upper, lower, ratio = first - second, second - third, lame / (2 * shear)
-    past_apex = -math.inf
+    past_apex, tangent = -math.inf, (ZERO, ZERO, ZERO, ZERO)
     if mb > 0:
         apex = -s * sigma_ci / mb
         past_apex = apex - third - _flow(upper, lower, 0.0, 1.0 if a == 1 else 0.0, mb, ratio)[3]
-        if past_apex >= 0 or q == 0:
-            for row in range(4):
-                for column in range(4):
-                    tangent[row, column] = 0.0
-            return (apex, apex, apex, 0.0), 0.0, past_apex
+        if past_apex >= 0 or first == third:
+            return (apex, apex, apex, 0.0), tangent, past_apex
 
-    q, g, curvature, sigma_3 = _root(upper, lower, third, envelope, ratio, guess)
+    high, low = extremes(guess)
+    q, g, curvature, sigma_3 = _root(upper, lower, third, envelope, ratio, high - low)
     major, minor, multiplier, _ = _flow(upper, lower, q, g, mb, ratio)
     sigma_1 = sigma_3 + q
     sigma_2 = sigma_1 if major < 1 else sigma_3 if minor < 1 else second + multiplier * ratio * mb
+    sigma_2 = min(max(sigma_2, sigma_3), sigma_1)
 
     cos, sin = (half / radius, xy / radius) if radius > 0 else (1.0, 0.0)  # of twice the principal angle
     along = ((1 + cos) / 2, (1 - cos) / 2, 0.0, sin / 2)
@@ -136,35 +142,20 @@ def return_point(
     else:
         one, two, three, in_plane = along, out, across, q
 
-    # Three orthogonal directions uncouple the stiffness: the mean stress, q, and σ2 (free on the face only).
+    # Four orthogonal directions uncouple the stiffness: the mean stress, q, σ2 (free on the face only) and
+    # a turn of the axes. Staying on the surface then takes away the stiffness along the normal.
     shares = major + minor
-    by_q = _blend(major, one, minor - major, two, -minor, three)
-    by_middle = _blend(1.0, one, -2.0, two, 1.0, three)
+    by_q = mix_three(major, one, minor - major, two, -minor, three)
+    by_middle = mix_three(1.0, one, -2.0, two, 1.0, three)
     bulk = lame + 2 * shear / 3
     stiff_q = 2 * shear / (shares * (1 + multiplier * curvature * shares))
     stiff_middle = shear / 3 if shares == 2 else 0.0
-    normal_q = g * shares + mb * minor
-    relaxed = _blend(-bulk * mb, _UNIT, stiff_q * normal_q, by_q, -stiff_middle * mb, by_middle)
-    softening = 1 / ((bulk + stiff_middle) * mb * mb + stiff_q * normal_q * normal_q)
-    turn = (-sin, sin, 0.0, cos)
     stiff_turn = shear * min(max(in_plane / (2 * radius), 0.0), 1.0) if radius > 0 else 0.0
-    for row in range(4):
-        for column in range(4):
-            tangent[row, column] = (
-                bulk * _UNIT[row] * _UNIT[column]
-                + stiff_q * by_q[row] * by_q[column]
-                + stiff_middle * by_middle[row] * by_middle[column]
-                + stiff_turn * turn[row] * turn[column]
-                - softening * relaxed[row] * relaxed[column]
-            )
-    return _blend(sigma_1, one, sigma_2, two, sigma_3, three), q, past_apex
-
-
-@kernel
-def _blend(a: float, x: Four, b: float, y: Four, c: float, z: Four) -> Four:
-    return (
-        a * x[0] + b * y[0] + c * z[0],
-        a * x[1] + b * y[1] + c * z[1],
-        a * x[2] + b * y[2] + c * z[2],
-        a * x[3] + b * y[3] + c * z[3],
-    )
+    normal_q = g * shares + mb * minor
+    normal = mix_three(-bulk * mb, UNIT, stiff_q * normal_q, by_q, -stiff_middle * mb, by_middle)
+    tangent = add_outer(tangent, bulk, UNIT)
+    tangent = add_outer(tangent, stiff_q, by_q)
+    tangent = add_outer(tangent, stiff_middle, by_middle)
+    tangent = add_outer(tangent, stiff_turn, (-sin, sin, 0.0, cos))
+    tangent = add_outer(tangent, -1 / ((bulk + stiff_middle) * mb * mb + stiff_q * normal_q**2), normal)
+    return mix_three(sigma_1, one, sigma_2, two, sigma_3, three), tangent, past_apex

@@ -17,7 +17,7 @@ _WORKING_TOLERANCE = 2e-4
 _WORKING_STEPS = 5
 TT = 2e-3
 GM = 3.0
-G0 = 0.28
+G0 = 0.33
 
 
 def solve_elastoplastic(

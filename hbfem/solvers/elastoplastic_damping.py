@@ -8,12 +8,25 @@ a logarithmic barrier, energy/distance², with an energy that vanishes as the it
 
 import math
 
-import numpy as np
-
 from hbfem._compile import kernel
 from hbfem._typing import Floats
+from hbfem.plasticity.components import (
+    UNIT,
+    ZERO,
+    Four,
+    add_outer,
+    dot,
+    elastic_matrix,
+    load,
+    load_matrix,
+    mix,
+    mix_matrices,
+    store_matrix,
+    times,
+    transposed_times,
+)
 from hbfem.plasticity.law import Law, Response
-from hbfem.plasticity.return_mapping import Four, elastic_entry, four, return_point
+from hbfem.plasticity.return_mapping import return_point
 
 # Both in elastic stiffnesses. More would hold back points that have only begun to flow; less is round-off.
 _MOST = 0.05
@@ -26,7 +39,7 @@ def damped_tangents(law: Law, trial: Floats, response: Response, density: Floats
     tangent = response.tangent.copy()
     _damp(
         law.envelope, law.shear, law.lame, law.compliance, law.inverse_map,
-        trial, response.stress, response.past_apex, density, tangent,
+        trial, response.stress, response.past_apex, density, tangent.reshape(len(trial), -1, 4),
     )  # fmt: skip
     return tangent
 
@@ -53,45 +66,34 @@ def _damp(
 ) -> None:
     for e in range(len(trial)):
         for p in range(trial.shape[1]):
-            xx, yy, zz, xy = four(trial[e, p])
-            excess = (xx - stress[e, p, 0], yy - stress[e, p, 1], zz - stress[e, p, 2], xy - stress[e, p, 3])
-            if excess == (0.0, 0.0, 0.0, 0.0):
+            excess = mix(1.0, load(trial, e, p), -1.0, load(stress, e, p))
+            if excess == ZERO:
                 continue
-            plastic = _left_product(excess, compliance, e)
-            flow = (
-                excess[0] * plastic[0]
-                + excess[1] * plastic[1]
-                + excess[2] * plastic[2]
-                + excess[3] * plastic[3]
-            )
-            energy, past = density[e, p], past_apex[e, p]
+            plastic = times(load_matrix(compliance, e, 0), excess)
+            flow, energy, past = dot(excess, plastic), density[e, p], past_apex[e, p]
+            matrix = load_matrix(tangent, e, 4 * p)
 
             # Near the apex, take the tangent at the mean stress that the barrier would hold.
             kept, reach = 1.0, energy * (lame[e] + 2 * shear[e] / 3)
             if reach > 0 and (past > 0 or past * past < 10 * reach):
                 root = math.sqrt(past * past + 4 * reach)
-                lift, kept = (root + past) / 2, 2 * reach / (root * (root + past))
-                lifted = (xx + lift, yy + lift, zz + lift, xy)
-                return_point(lifted, four(envelope[e]), shear[e], lame[e], 0.0, tangent[e, p])
+                lifted = mix(1.0, load(trial, e, p), (root + past) / 2, UNIT)
+                constants = envelope[e, 0], envelope[e, 1], envelope[e, 2], envelope[e, 3]
+                matrix = return_point(lifted, constants, shear[e], lame[e], load(stress, e, p))[1]
+                kept = 2 * reach / (root * (root + past))
+            elastic = energy / (energy / _MOST + flow) + _LEAST
+            matrix = mix_matrices(kept * (1 - elastic), matrix, elastic, elastic_matrix(shear[e], lame[e]))
 
             # On an edge, the middle plastic strain is the distance to the face.
-            middle, axis = _middle_strain(
-                _left_product(plastic, inverse_map, e) if len(inverse_map) else plastic
-            )
-            wall = 0.0
+            if len(inverse_map):
+                inverse = load_matrix(inverse_map, e, 0)
+                middle, axis = _middle_strain(transposed_times(inverse, plastic))
+                axis = times(inverse, axis)
+            else:
+                middle, axis = _middle_strain(plastic)
             if past < 0 and shear[e] * middle * middle > _ON_EDGE * flow:
-                wall = energy / (energy / (2 * shear[e]) + middle * middle)
-                if len(inverse_map):
-                    axis = _right_product(inverse_map, e, axis)
-
-            elastic = energy / (energy / _MOST + flow) + _LEAST
-            for i in range(4):
-                for j in range(4):
-                    tangent[e, p, i, j] = (
-                        kept * (1 - elastic) * tangent[e, p, i, j]
-                        + elastic * elastic_entry(shear[e], lame[e], i, j)
-                        + wall * axis[i] * axis[j]
-                    )
+                matrix = add_outer(matrix, energy / (energy / (2 * shear[e]) + middle * middle), axis)
+            store_matrix(tangent, e, 4 * p, matrix)
 
 
 @kernel
@@ -104,23 +106,3 @@ def _middle_strain(strain: Four) -> tuple[float, Four]:
         return zz, (0.0, 0.0, 1.0, 0.0)
     signed = math.copysign(radius, zz - centre)
     return centre + signed, ((1 + half / signed) / 2, (1 - half / signed) / 2, 0.0, xy / (4 * signed))
-
-
-@kernel
-def _left_product(x: Four, m: Floats, e: int) -> Four:
-    return (
-        x[0] * m[e, 0, 0] + x[1] * m[e, 1, 0] + x[2] * m[e, 2, 0] + x[3] * m[e, 3, 0],
-        x[0] * m[e, 0, 1] + x[1] * m[e, 1, 1] + x[2] * m[e, 2, 1] + x[3] * m[e, 3, 1],
-        x[0] * m[e, 0, 2] + x[1] * m[e, 1, 2] + x[2] * m[e, 2, 2] + x[3] * m[e, 3, 2],
-        x[0] * m[e, 0, 3] + x[1] * m[e, 1, 3] + x[2] * m[e, 2, 3] + x[3] * m[e, 3, 3],
-    )
-
-
-@kernel
-def _right_product(m: Floats, e: int, x: Four) -> Four:
-    return (
-        m[e, 0, 0] * x[0] + m[e, 0, 1] * x[1] + m[e, 0, 2] * x[2] + m[e, 0, 3] * x[3],
-        m[e, 1, 0] * x[0] + m[e, 1, 1] * x[1] + m[e, 1, 2] * x[2] + m[e, 1, 3] * x[3],
-        m[e, 2, 0] * x[0] + m[e, 2, 1] * x[1] + m[e, 2, 2] * x[2] + m[e, 2, 3] * x[3],
-        m[e, 3, 0] * x[0] + m[e, 3, 1] * x[1] + m[e, 3, 2] * x[2] + m[e, 3, 3] * x[3],
-    )

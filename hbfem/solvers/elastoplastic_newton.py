@@ -15,7 +15,7 @@ _LONGEST = 4.0  # Newton steps; damping shortens them where nothing is in the wa
 # If any admissible stress σ* carries the ground's loads, a step from σ releases at most ½‖σ* − σ‖² of
 # energy. Past this many times ‖σ‖², there is none within ten times the present stresses.
 _RUNAWAY = 100.0
-KAP = 1.0
+KAP = 0.6
 UP = 0.3
 DD = 0.5
 UNDER = 0.5

@@ -103,7 +103,8 @@ class Path:
         if before is None or point.settlement < 2 * before.settlement or before.before is None:
             return False
         travel = point.settlement - before.settlement
-        if abs(point.force - before.force) * before.settlement / travel > PLATEAU * abs(point.force):
+        rise, allowed = point.force - before.force, PLATEAU * abs(point.force)
+        if not -allowed / 2 <= rise <= allowed * travel / before.settlement:  # a fall is iteration error
             return False
         stress = point.state.stress
         elastic = np.abs((stress - before.state.stress) @ system.law.compliance).max(axis=2)

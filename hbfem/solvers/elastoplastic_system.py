@@ -6,6 +6,18 @@ import numpy as np
 
 from hbfem._compile import kernel
 from hbfem._typing import Floats, Ints
+from hbfem.plasticity.components import (
+    ZERO,
+    Four,
+    dot,
+    elastic_matrix,
+    load,
+    load_matrix,
+    mix,
+    mix_matrices,
+    store,
+    times,
+)
 from hbfem.plasticity.law import Law, Response
 from hbfem.solvers.discretisation import Discretisation
 from hbfem.solvers.elastoplastic_damping import damped_springs, damped_tangents
@@ -42,11 +54,12 @@ class State:
 class System:
     """A model with its law and loads. It holds the latest factorisation, and counts them."""
 
-    def __init__(self, model: Discretisation, law: Law, load: Floats) -> None:
-        self.model, self.law, self.load = model, law, load
+    def __init__(self, model: Discretisation, law: Law, loads: Floats) -> None:
+        self.model, self.law, self.load = model, law, loads
         self.factorisations = 0
         self._dofs = model.dofs.astype(np.uint32)
         self._blocks = np.zeros((len(model.block_dofs), 12, 12))
+        self._stresses = np.empty((len(model.dofs), 12, 12))
         self._on_control = np.nonzero(model.block_dofs == model.control)
         nearby = np.zeros(model.unknowns + 2)
         if len(model.contact_dofs):
@@ -85,11 +98,13 @@ class System:
         model = self.model
         share = damping / (model.volume.size + len(self._spring))
         tangent = damped_tangents(self.law, state.trial, state.response, share / model.volume)
-        _element_blocks(model.strain, model.volume, tangent, self._blocks)
+        count = len(model.dofs)
+        _weighted_stresses(model.strain, model.volume, tangent.reshape(count, 12, 4), self._stresses)
+        np.matmul(model.strain.reshape(count, 12, 12).mT, self._stresses, out=self._blocks[:count])
         if len(self._spring):
             stiffness = damped_springs(self._spring, state.springs, share)
             rows, width = model.contact_rows, model.contact_rows.shape[1]
-            self._blocks[len(model.dofs) :, :width, :width] = np.einsum("c,ci,cj->cij", stiffness, rows, rows)
+            self._blocks[count:, :width, :width] = np.einsum("c,ci,cj->cij", stiffness, rows, rows)
         model.cholesky.factor(self._blocks)
         self.factorisations += 1
 
@@ -113,54 +128,50 @@ class System:
 
 
 @kernel
+def _column(strain: Floats, e: int, p: int, k: int) -> Four:
+    """The strain at a point for a unit value of the element's k-th displacement."""
+    return strain[e, p, 0, k], strain[e, p, 1, k], strain[e, p, 2, k], strain[e, p, 3, k]
+
+
+@kernel
 def _trial_stress(
     strain: Floats, dofs: Ints, shear: Floats, lame: Floats, stress: Floats, increment: Floats
 ) -> Floats:
-    trial, local = np.empty_like(stress), np.empty(12)
+    trial = np.empty_like(stress)
     for e in range(len(dofs)):
-        for k in range(12):
-            local[k] = increment[dofs[e, k]]
         for p in range(3):
-            xx = yy = zz = xy = 0.0
+            total = ZERO
             for k in range(12):
-                xx += strain[e, p, 0, k] * local[k]
-                yy += strain[e, p, 1, k] * local[k]
-                zz += strain[e, p, 2, k] * local[k]
-                xy += strain[e, p, 3, k] * local[k]
-            pressure = lame[e] * (xx + yy + zz)
-            trial[e, p, 0] = stress[e, p, 0] + pressure + 2 * shear[e] * xx
-            trial[e, p, 1] = stress[e, p, 1] + pressure + 2 * shear[e] * yy
-            trial[e, p, 2] = stress[e, p, 2] + pressure + 2 * shear[e] * zz
-            trial[e, p, 3] = stress[e, p, 3] + shear[e] * xy
+                total = mix(1.0, total, increment[dofs[e, k]], _column(strain, e, p, k))
+            store(
+                trial,
+                e,
+                p,
+                mix(1.0, load(stress, e, p), 1.0, times(elastic_matrix(shear[e], lame[e]), total)),
+            )
     return trial
 
 
 @kernel
 def _add_forces(strain: Floats, volume: Floats, dofs: Ints, stress: Floats, forces: Floats) -> None:
     for e in range(len(dofs)):
+        first, second, third = load(stress, e, 0), load(stress, e, 1), load(stress, e, 2)
+        a, b, c = volume[e, 0], volume[e, 1], volume[e, 2]
         for k in range(12):
-            total = 0.0
-            for p in range(3):
-                for i in range(4):
-                    total += strain[e, p, i, k] * (volume[e, p] * stress[e, p, i])
-            forces[dofs[e, k]] += total
+            forces[dofs[e, k]] += (
+                a * dot(_column(strain, e, 0, k), first)
+                + b * dot(_column(strain, e, 1, k), second)
+                + c * dot(_column(strain, e, 2, k), third)
+            )
 
 
 @kernel
-def _element_blocks(strain: Floats, volume: Floats, tangent: Floats, blocks: Floats) -> None:
-    forces = np.empty((3, 4, 12))
+def _weighted_stresses(strain: Floats, volume: Floats, tangent: Floats, out: Floats) -> None:
+    """Volume × tangent × strain operator, with the points' rows stacked: `out` is (E, 12, 12)."""
     for e in range(len(strain)):
         for p in range(3):
-            for i in range(4):
-                for k in range(12):
-                    total = 0.0
-                    for j in range(4):
-                        total += tangent[e, p, i, j] * strain[e, p, j, k]
-                    forces[p, i, k] = volume[e, p] * total
-        for row in range(12):
+            matrix = load_matrix(tangent, e, 4 * p)
+            matrix = mix_matrices(volume[e, p], matrix, 0.0, matrix)
             for k in range(12):
-                total = 0.0
-                for p in range(3):
-                    for i in range(4):
-                        total += strain[e, p, i, row] * forces[p, i, k]
-                blocks[e, row, k] = total
+                stress = times(matrix, _column(strain, e, p, k))
+                out[e, 4 * p, k], out[e, 4 * p + 1, k], out[e, 4 * p + 2, k], out[e, 4 * p + 3, k] = stress
