@@ -11,9 +11,11 @@ from hbfem._version import __version__
 if TYPE_CHECKING:
     from hbfem import uq
     from hbfem.analysis.anisotropy import anisotropic_strength, calibrate_anisotropy
+    from hbfem.analysis.bounds import bounds
     from hbfem.analysis.case import Case, load_case
     from hbfem.analysis.design import design
     from hbfem.analysis.mi import mi_from_ucs, mi_sensitivity
+    from hbfem.analysis.solve import solve
     from hbfem.analysis.study import study
     from hbfem.analysis.sweeps import dip_sweep, envelope
     from hbfem.analysis.triaxial import fit_triaxial
@@ -90,6 +92,7 @@ __all__ = [
     "ValidationResult",
     "__version__",
     "anisotropic_strength",
+    "bounds",
     "calibrate_anisotropy",
     "design",
     "dip_sweep",
@@ -99,6 +102,7 @@ __all__ = [
     "load_case",
     "mi_from_ucs",
     "mi_sensitivity",
+    "solve",
     "study",
     "uq",
     "validate",
@@ -106,9 +110,11 @@ __all__ = [
 
 _NAMES_BY_MODULE = {
     "analysis.anisotropy": ("anisotropic_strength", "calibrate_anisotropy"),
+    "analysis.bounds": ("bounds",),
     "analysis.case": ("Case", "load_case"),
     "analysis.design": ("design",),
     "analysis.mi": ("mi_from_ucs", "mi_sensitivity"),
+    "analysis.solve": ("solve",),
     "analysis.study": ("study",),
     "analysis.sweeps": ("envelope", "dip_sweep"),
     "analysis.triaxial": ("fit_triaxial",),

@@ -5,17 +5,30 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from hbfem._version import __version__
-from hbfem.cli.console import spell_out_what_cannot_print
+from hbfem.cli.console import printable, spell_out_what_cannot_print
 from hbfem.errors import HbfemError, InputError
 
 _BUG, _BAD_INPUT, _NO_RESULT, _INTERRUPTED = 1, 2, 3, 130
 
+
+class _Command(TyperCommand):
+    def get_help(self, ctx: Any) -> str:
+        return printable(super().get_help(ctx))  # typer would send UTF-8 to an ASCII console
+
+
+class _Group(TyperGroup):
+    def get_help(self, ctx: Any) -> str:
+        return printable(super().get_help(ctx))
+
+
 app = typer.Typer(
+    cls=_Group,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,  # styled help would triple the time that --help takes
@@ -52,7 +65,7 @@ for _module, _names in {
     if find_spec(f"hbfem.cli.{_module}"):
         for _name in _names:
             if _command := getattr(import_module(f"hbfem.cli.{_module}"), _name, None):
-                app.command()(_command)
+                app.command(cls=_Command)(_command)
 
 
 def _explain(error: Exception) -> tuple[int, str]:

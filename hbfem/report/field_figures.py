@@ -1,9 +1,12 @@
 """Figures of the mechanism, the stresses and the mesh."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from hbfem._typing import Floats, Ints
 from hbfem.mesh.fields import MeshFields
@@ -92,7 +95,11 @@ def _stress_style(points: Floats, triangles: Ints, values: Floats, view: View) -
     seen = (view.left <= x) & (x <= view.right) & (view.bottom <= y)
     sizes = np.sqrt(np.abs(signed_areas(points, triangles))) * seen + np.finfo(float).tiny
     high = np.quantile(values.reshape(len(x), -1).mean(axis=1), 0.998, weights=sizes, method="inverted_cdf")
-    return {"norm": PowerNorm(0.5, 0.0, max(high, 1e-12), clip=True), "cmap": COLOUR_MAP}
+    return {"norm": PowerNorm(0.5, 0.0, max(high, 1e-12)), "cmap": COLOUR_MAP}
+
+
+def _stress_bar(axes: Axes, painted: object, label: str) -> None:
+    ground.colour_bar(axes, painted, label, extend="both", ticks=MaxNLocator(5))
 
 
 def stress_figure(fields: MeshFields, sketch: Sketch) -> Figure:
@@ -106,26 +113,32 @@ def stress_figure(fields: MeshFields, sketch: Sketch) -> Figure:
         painted = ground.paint(axes, fields.nodes, corners, values, fields.half, **style)
         ground.draw_outline(axes, fields.nodes, corners, fields.region, fields.half)
         ground.frame(axes, view, sketch)
-        ground.colour_bar(axes, painted, f"{name} principal stress in the plane (MPa)", extend="both")
+        _stress_bar(axes, painted, f"{name} principal stress in the plane (MPa)")
+    if fields.displacement is None:
+        note = "Outside the mechanism, the direct method's stresses are one possible field of many"
+        panels[0].set_title(note, fontsize="small")
     return figure
 
 
 def lower_bound_figure(
     points: Floats, triangles: Ints, stress: Floats, utilisation: Floats, fields: MeshFields, sketch: Sketch
 ) -> Figure:
-    """A lower bound's stress field, in the window of the upper bound's mechanism."""
+    """A lower bound's stress field, around the upper bound's mechanism."""
     view = ground.mechanism_view(fields, sketch)
+    view = replace(view, bottom=min(view.bottom, max(-view.width / 3, points[:, 1].min())))
     figure, panels = ground.ground_figure(view, rows=2)
     half = bool(points[:, 0].min() > -sketch.width / 4)
     major, _ = _principal(*np.moveaxis(stress, -1, 0))
-    contents = (
-        (major, _stress_style(points, triangles, major, view), "Major principal stress (MPa)", "both"),
-        (utilisation, {"vmin": 0, "vmax": 1, "cmap": "magma_r"}, "Shear stress / strength", "neither"),
+    upper, lower = panels
+    painted = ground.paint(
+        upper, points, triangles, major, half, **_stress_style(points, triangles, major, view)
     )
-    for axes, (values, style, label, extend) in zip(panels, contents, strict=True):
-        painted = ground.paint(axes, points, triangles, values, half, **style)
+    _stress_bar(upper, painted, "Major principal stress in the lower bound's field (MPa)")
+    painted = ground.paint(lower, points, triangles, utilisation, half, norm=PowerNorm(6, 0, 1), cmap="GnBu")
+    ticks = [0, 0.7, 0.8, 0.9, 0.95, 1]
+    ground.colour_bar(lower, painted, "Shear stress / strength: nowhere above 1", ticks=ticks)
+    for axes in panels:
         ground.frame(axes, view, sketch)
-        ground.colour_bar(axes, painted, f"{label} in the lower bound's field", extend=extend)
     return figure
 
 

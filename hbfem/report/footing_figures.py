@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
 
 from hbfem._typing import Floats
 from hbfem.mesh.fields import MeshFields
@@ -19,9 +18,14 @@ _NEARLY_LEVEL = 0.995  # of the capacity. Steps double, so the plateau beyond wo
 
 
 def _draw_curve(
-    axes: Axes, settlement: Floats, pressure: Floats, exact: float | None, working: tuple[float, float] | None
+    axes: Axes,
+    settlement: Floats,
+    pressure: Floats,
+    capacity: float,
+    exact: float | None,
+    working: tuple[float, float] | None,
 ) -> None:
-    millimetres, capacity = 1000 * settlement, pressure.max()
+    millimetres = 1000 * settlement
     axes.plot(millimetres, pressure, "o-", ms=3.5, color=BLUE, label="Converged steps")
     axes.axhline(capacity, color=BLUE, lw=0.8, ls=":", label=f"Capacity, {capacity:#.4g} MPa")
     if exact is not None:
@@ -30,7 +34,7 @@ def _draw_curve(
         label = f"{1000 * working[0]:.3g} mm at {working[1]:.4g} MPa"
         axes.plot(1000 * working[0], working[1], "D", color=VERMILION, label=label)
     level = millimetres[np.argmax(pressure >= _NEARLY_LEVEL * capacity)]
-    axes.set(xlim=(0, min(1.5 * level, 1.02 * millimetres[-1]) or None), ylim=(0, 1.08 * capacity or None))
+    axes.set(xlim=(0, min(1.5 * level, 1.02 * millimetres[-1]) or None), ylim=(0, 1.1 * capacity or None))
     axes.set(xlabel="Settlement (mm)", ylabel="Mean pressure (MPa)")
     axes.legend(loc="lower right", fontsize="small")
     axes.grid(alpha=0.3)
@@ -64,7 +68,7 @@ def bracket_figure(history: Sequence[tuple[int, float, float]], exact: float | N
         axes.axhline(exact, color=GREY, lw=0.8, ls="--", label="Exact (slip lines)")
     axes.set(xscale="log", xlabel="Elements", ylabel="Capacity (MPa)")
     axes.set_xticks(elements, [f"{count:,.0f}" for count in elements])
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.minorticks_off()
     axes.legend(fontsize="small")
     axes.grid(alpha=0.3)
     return figure

@@ -19,6 +19,7 @@ from hbfem.report.style import new_figure
 _LEFT_OUT = 0.004  # the share of the dissipation that may lie beyond each side of the window
 _AXES_WIDTH = 6.2  # inches
 _LABELS_HEIGHT = 1.25  # inches, for the x axis and a colour bar
+_TALLEST = 7.5  # inches
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def mechanism_view(fields: MeshFields, sketch: Sketch) -> View:
 
 def ground_figure(view: View, rows: int = 1) -> tuple[Figure, Any]:
     """A figure just tall enough for `rows` cross-sections with a colour bar under each."""
-    return new_figure(rows, height=rows * (view.height + _LABELS_HEIGHT))
+    return new_figure(rows, height=min(rows * (view.height + _LABELS_HEIGHT), _TALLEST))
 
 
 def frame(axes: Axes, view: View, sketch: Sketch) -> None:

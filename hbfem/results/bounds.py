@@ -93,7 +93,7 @@ class BoundsResult(Result):
             rows.append(("Exact (slip lines)", f"{self.exact:#.4g} MPa"))
         return [
             *rows,
-            ("Accuracy", "that of your mesh" if self.sketch.own_mesh else self.accuracy),
+            ("Accuracy", self.accuracy),
             ("Elements", f"{self.lower_elements:,} (lower bound), {self.upper_elements:,} (upper bound)"),
             ("Effort", f"{self.iterations} iterations, {self.seconds:.2g} s"),
         ]

@@ -133,7 +133,7 @@ class SolveResult(Result):
         if self.shape_factor is not None:
             rows.append(("Shape factor (circle / strip)", f"{self.shape_factor:.3f}"))
         force = "MN" if self.sketch.shape == "circle" else "MN/m"
-        rows.append(("Vertical load at collapse", f"{self.vertical_load:.4g} {force}"))
+        rows.append(("Vertical load at collapse", f"{self.vertical_load:#.4g} {force}"))
         if self.horizontal_load:
             rows.append(("Horizontal load at collapse", f"{self.horizontal_load:.4g} MN/m"))
         if self.moment:
@@ -189,7 +189,7 @@ class SolveResult(Result):
         working = (
             None if self.working_settlement is None else (self.working_settlement, self.working_pressure)
         )
-        return self.settlement, self.pressure, self.exact, working
+        return self.settlement, self.pressure, self.capacity, self.exact, working
 
     def _main_figure(self) -> Figure:
         from hbfem.report import field_figures, footing_figures

@@ -197,7 +197,8 @@ def test_half_a_model_is_mirrored_only_when_the_load_needs_it(saved, x):
     ],
 )
 def test_our_own_mesh_read_back_gives_the_same_load(tmp_path, footing, layers, slope, load):
-    options = {"load": load, "method": "direct", "accuracy": "draft"}
+    method = "direct" if footing.shape == "strip" else "elastoplastic"
+    options = {"load": load, "method": method, "accuracy": "draft"}
     first = hbfem.solve(footing, hbfem.Ground(ROCK, layers=layers, slope=slope), **options)
     first.write_mesh(tmp_path / "own.msh")
     domain = hbfem.Domain(mesh=tmp_path / "own.msh")

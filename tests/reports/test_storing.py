@@ -1,0 +1,141 @@
+import csv
+import dataclasses
+import json
+import shutil
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+
+import hbfem
+from hbfem.io import archive
+from hbfem.io.csv_table import write_csv
+from hbfem.io.folder import write_folder
+
+GOLDEN = Path(__file__).parent / "format_1"
+
+
+def assert_same(first, second):
+    assert type(first) is type(second) or isinstance(first, np.generic)
+    if dataclasses.is_dataclass(first):
+        for field in dataclasses.fields(first):
+            assert_same(getattr(first, field.name), getattr(second, field.name))
+    else:
+        np.testing.assert_equal(first, second)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return hbfem.solve(
+        hbfem.StripFooting(2.0), hbfem.RockMass(10, 60, 5), accuracy="draft", working_pressure=1
+    )
+
+
+@pytest.fixture(scope="module")
+def stored(solved, tmp_path_factory):
+    return solved.save(tmp_path_factory.mktemp("stored")).parent
+
+
+def test_a_stored_result_loads_whole(solved, stored):
+    assert_same(solved, hbfem.load(stored))
+    assert json.loads((stored / "result.json").read_text()) == solved.to_dict()
+    assert np.loadtxt(stored / "curve.csv", delimiter=",", skiprows=1)[:, 1] == pytest.approx(solved.pressure)
+
+
+def test_the_vtu_file_holds_the_footing_s_settlement(solved, stored):
+    mesh = meshio.vtu.read(stored / "fields.vtu")
+    centre = np.linalg.norm(mesh.points, axis=1).argmin()
+    assert mesh.point_data["displacement_m"][centre] == pytest.approx([0, -solved.settlement[-1], 0])
+    assert mesh.cell_data["stress_mpa"][0].shape == (solved.elements, 6)
+
+
+@pytest.mark.parametrize("folder", sorted(GOLDEN.iterdir()), ids=lambda folder: folder.name)
+def test_results_stored_in_format_1_still_load(folder):
+    result, then = hbfem.load(folder), json.loads((folder / "result.json").read_text())
+    assert {key: result.to_dict()[key] for key in then.keys() - {"format_version"}} == {
+        key: value for key, value in then.items() if key != "format_version"
+    }
+
+
+def test_a_newer_or_damaged_archive_is_refused(tmp_path, monkeypatch):
+    with pytest.raises(hbfem.InputError, match="no such file"):
+        hbfem.load(tmp_path)
+    (tmp_path / "result.npz").write_bytes((GOLDEN / "solve/result.npz").read_bytes()[:-99])
+    with pytest.raises(hbfem.InputError, match="not a stored result"):
+        hbfem.load(tmp_path)
+    monkeypatch.setattr(archive, "FORMAT_VERSION", 0)
+    with pytest.raises(hbfem.InputError, match="upgrade hbfem"):
+        hbfem.load(GOLDEN / "solve")
+
+
+@pytest.mark.parametrize("name", ["fractions.Fraction", "hbfem.results.base.Path", "hbfem.absent.Name"])
+def test_loading_builds_nothing_but_hbfem_s_data_classes(tmp_path, name):
+    header = json.dumps({"format": 1, "content": {"class": name, "fields": {}}}).encode()
+    np.savez(tmp_path / "result.npz", hbfem=np.frombuffer(header, np.uint8))
+    with pytest.raises(hbfem.InputError, match="not one of hbfem's"):
+        hbfem.load(tmp_path)
+
+
+def texts(**contents):
+    return {f"{name}.txt": lambda path, text=text: path.write_text(text) for name, text in contents.items()}
+
+
+def contents(folder):
+    return {path.stem: path.read_text() for path in folder.rglob("*.txt")}
+
+
+def test_a_new_result_replaces_the_old_and_keeps_the_user_s_files(tmp_path):
+    (tmp_path / "samples").mkdir()
+    (tmp_path / "samples/kept.txt").write_text("sample")
+    (tmp_path / "mine.txt").write_text("user")
+    write_folder(tmp_path, 1, texts(mine="old", stale="old", edited="old", both="old"))
+    (tmp_path / "edited.txt").write_text("user")
+    write_folder(tmp_path, 2, texts(mine="new", both="new"))
+    assert contents(tmp_path) == {
+        "kept": "sample",
+        "mine": "user",
+        "mine-2": "new",
+        "edited": "user",
+        "both": "new",
+    }
+
+
+def test_a_full_disk_leaves_the_earlier_result_as_it_was(tmp_path):
+    def fill(path):
+        raise OSError(28, "No space left on device")
+
+    write_folder(tmp_path, 1, texts(a="old"))
+    with pytest.raises(hbfem.InputError, match="No space left"):
+        write_folder(tmp_path, 2, texts(a="new") | {"b.txt": fill})
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.txt", "result.npz"]
+    assert contents(tmp_path) == {"a": "old"} and archive.read_archive(tmp_path / "result.npz") == 1
+
+
+@pytest.mark.parametrize("name", ["result.json", "result.npz"])
+def test_another_program_s_result_is_never_replaced(tmp_path, name):
+    shutil.copy(__file__, tmp_path / name)
+    with pytest.raises(hbfem.InputError, match="choose another folder"):
+        write_folder(tmp_path, 1, texts(a="new"))
+    assert (tmp_path / name).read_bytes() == Path(__file__).read_bytes()
+
+
+def test_csv_keeps_text_as_text_and_numbers_as_numbers(tmp_path):
+    write_csv(tmp_path / "a.csv", [["=1+1", "@a", "-BH1", 'σ, "x"\ny', "-1.5", -1.5, np.nan, None]])
+    with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert next(csv.reader(file)) == ["'=1+1", "'@a", "'-BH1", 'σ, "x"\ny', "-1.5", "-1.5", "", ""]
+
+
+def test_results_show_as_tables_and_plot_with_no_display(solved):
+    assert f"{solved.capacity:#.4g} MPa" in repr(solved).splitlines()[1]
+    assert f"{solved.capacity:#.4g} MPa</td>" in solved._repr_html_()
+    assert "Settlement (mm)" in [axes.get_xlabel() for axes in solved.plot().axes]
+    with pytest.raises(hbfem.InputError, match="'mechanism'"):
+        solved.plot("mechanisms")
+
+
+def test_the_mechanism_is_shown_whole_and_close(solved):
+    left, right = solved.figures()["mechanism"].axes[0].get_xlim()
+    moving = np.linalg.norm(solved.fields.velocity, axis=1) > 0.3
+    reach = solved.fields.nodes[moving, 0].max()
+    assert left == -right and reach < right < 1.5 * reach
