@@ -36,7 +36,7 @@ class AnisotropyPosterior:
     def log_density(self) -> LogDensity:
         """The density of the free parameters' logarithms, where their trade-offs are nearly straight."""
         box = self.box
-        tests = np.column_stack([np.sin(np.radians(self.beta)) ** 2, self.sigma3, self.sigma1 - self.sigma3])
+        tests = np.array([np.sin(np.radians(self.beta)) ** 2, self.sigma3, self.sigma1 - self.sigma3])
         return lambda points: log_posterior(points, box, tests)
 
     def complete(self, points: Floats) -> Floats:

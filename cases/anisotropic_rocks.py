@@ -1,0 +1,65 @@
+"""Anisotropic calibration: a real phyllite, and synthetic tests on the eight rocks of Gomes et al. (2021).
+
+With --repeats, it counts how often the 95% intervals hold the values that the tests were made from.
+"""
+
+import argparse
+import csv
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+
+import hbfem
+
+DATA = Path(__file__).parent / "data"
+SCATTER = 0.05  # of σci
+BETA, CONFINEMENT = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 90, 10), [0, 0.025, 0.05, 0.1, 0.2]))
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--quick", action="store_true", help="run at a small size")
+parser.add_argument("--out", type=Path, metavar="DIR", help="write reports and figures here")
+parser.add_argument("--repeats", type=int, default=0, help="synthetic sets a rock, for the coverage")
+parser.add_argument("--infer-all", action="store_true", help="infer sigma_ci and mi too")
+options = parser.parse_args()
+
+with (DATA / "anisotropic_rocks.csv").open(encoding="utf-8") as file:
+    rocks = {row.pop("rock"): {key: float(row[key]) for key in row} for row in csv.DictReader(file)}
+if options.quick:
+    rocks = {"Penrhyn slate": rocks["Penrhyn slate"]}
+rng = np.random.default_rng(1)
+
+
+def calibrate_synthetic(rock: dict[str, float], splits: int) -> hbfem.AnisotropyResult:
+    sigma3 = CONFINEMENT * rock["sigma_ci"]
+    sigma1 = hbfem.anisotropic_strength(BETA, sigma3, **rock) + rng.normal(
+        0, SCATTER * rock["sigma_ci"], BETA.size
+    )
+    given = {} if options.infer_all else {"sigma_ci": rock["sigma_ci"], "mi": rock["mi"]}
+    return hbfem.calibrate_anisotropy(BETA, sigma3, sigma1, **given, splits=splits)
+
+
+phyllite = hbfem.calibrate_anisotropy(DATA / "phyllite_ucs_by_angle.csv", mi=7)
+print(phyllite, "\n\nSynthetic tests: the true value, then the MAP and its 95% interval")
+if options.out and not options.quick:
+    phyllite.save(options.out / "phyllite")
+
+for name, rock in rocks.items():
+    result = calibrate_synthetic(rock, splits=2 if options.quick else 10)
+    found = [(key, getattr(result, key)) for key in result.samples]
+    columns = [
+        f"{key} {rock[key]:5g}: {each.map:.3f} ({each.low:.3f}-{each.high:.3f})" for key, each in found
+    ]
+    print(f"{name:<22}", *columns, f"R2 {result.r2:.3f}", sep="   ")
+    if options.out:
+        label = f"These tests are synthetic, made from the constants of {name}."
+        result = dataclasses.replace(result, warnings=(label, *result.warnings))
+        result.save(options.out / f"synthetic_{name.lower().replace(' ', '_')}")
+
+covered: dict[str, list[bool]] = {}
+for rock in [*rocks.values()] * options.repeats:
+    result = calibrate_synthetic(rock, splits=0)
+    for key in result.samples:
+        covered.setdefault(key, []).append(getattr(result, key).low <= rock[key] <= getattr(result, key).high)
+for key, hits in covered.items():
+    print(f"The 95% interval of {key} held the true value in {np.mean(hits):.1%} of {len(hits)} sets")

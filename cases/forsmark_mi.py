@@ -1,0 +1,44 @@
+"""mi of the Forsmark granite from UCS tests and from triaxial tests, beside Aladejare & Wang (2019)."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+import hbfem
+from hbfem.report.style import new_figure
+
+DATA = Path(__file__).parent / "data"
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--quick", action="store_true", help="run at a small size")
+parser.add_argument("--out", type=Path, metavar="DIR", help="write reports and figures here")
+options = parser.parse_args()
+
+samples, resamples, sets = (2000, 1000, 2) if options.quick else (30_000, 20_000, 10)
+from_ucs = hbfem.mi_from_ucs(DATA / "forsmark_ucs.csv", rock="granite", samples=samples)
+triaxial = hbfem.fit_triaxial(DATA / "forsmark_triaxial.csv", resamples=resamples)
+sensitivity = hbfem.mi_sensitivity("granite", mean=30, std=10, sets=sets)
+bootstrap = triaxial.samples["mi"]
+print(from_ucs, triaxial, sensitivity, sep="\n\n")
+
+print(f"\n{'mi':<32}{'mean':>8}{'std':>8}   paper")
+for label, mean, std, paper in [
+    ("From UCS, quadrature", from_ucs.mean, from_ucs.std, ""),
+    ("From UCS, Metropolis-Hastings", from_ucs.samples.mean(), from_ucs.samples.std(), "29.37, 11.37"),
+    ("Triaxial bootstrap", bootstrap.mean(), bootstrap.std(), "28.79, 10.52"),
+]:
+    print(f"{label:<32}{mean:8.2f}{std:8.2f}   {paper}")
+
+if options.out:
+    from_ucs.save(options.out / "ucs")
+    triaxial.save(options.out / "triaxial")
+    sensitivity.save(options.out / "sensitivity")
+    figure, (density, cumulative) = new_figure(1, 2, 3.2)
+    for label, values in (("From UCS tests", from_ucs.samples), ("Triaxial bootstrap", bootstrap)):
+        density.hist(values, np.arange(-10, 92, 3), density=True, histtype="step", label=label)
+        cumulative.ecdf(values)
+    density.set(xlabel="$m_i$", ylabel="Probability density")
+    cumulative.set(xlabel="$m_i$", ylabel="Cumulative probability", xlim=(-10, 90))
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    figure.savefig(options.out / "comparison.png")
