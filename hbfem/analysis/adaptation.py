@@ -64,7 +64,9 @@ def solve_level(problem: Problem, mesh: Mesh, accuracy: str, estimate: float | N
     """Solve by the quickest method that applies, well within the mesh error."""
     model, materials = Discretisation(problem, mesh), element_materials(problem, mesh)
     method = "elastoplastic" if problem.axisymmetric else "direct"
-    collapse = with_retry(solve_collapse, model, materials, method, tolerance=TARGETS[accuracy] / 100, estimate=estimate)
+    collapse = with_retry(
+        solve_collapse, model, materials, method, tolerance=TARGETS[accuracy] / 100, estimate=estimate
+    )
     logger.info("%d elements: %.6g MPa", len(mesh.triangles), collapse.capacity)
     return Level(model, materials, collapse)
 
@@ -76,7 +78,9 @@ def converge(level: Level, accuracy: str) -> tuple[Level, float]:
     """
     capacities, most = [level.capacity], _MOST_ELEMENTS[accuracy]
     while True:
-        level = solve_level(level.model.problem, refine_for_collapse(level.model, level.collapse), accuracy, level.capacity)
+        level = solve_level(
+            level.model.problem, refine_for_collapse(level.model, level.collapse), accuracy, level.capacity
+        )
         capacities.append(level.capacity)
         if len(capacities) > 2:
             first, second, third = capacities[-3:]
@@ -92,7 +96,9 @@ def adapt(problem: Problem, accuracy: str, density: FanDensity | None = None) ->
     scale = 1.0
     while True:
         may_widen = scale < _WIDEST and first_box(problem, scale) != first_box(problem, scale * _WIDENING)
-        mesh = first_mesh(problem, first_box(problem, scale), density or DENSITIES[accuracy], problem.symmetric)
+        mesh = first_mesh(
+            problem, first_box(problem, scale), density or DENSITIES[accuracy], problem.symmetric
+        )
         mesh, warnings = check_standing(problem, mesh)
         level = solve_level(problem, mesh, accuracy)
         if not (may_widen and level.confined):

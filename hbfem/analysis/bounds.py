@@ -88,7 +88,9 @@ def bounds(
     if not half_space:
         if mesh is None:
             box = first_box(problem, 1.5 * scale)
-            mesh, notes = check_standing(problem, first_mesh(problem, box, _DENSITIES[accuracy], problem.symmetric))
+            mesh, notes = check_standing(
+                problem, first_mesh(problem, box, _DENSITIES[accuracy], problem.symmetric)
+            )
             warnings += notes
         passes = _bracket(problem, mesh, accuracy, half_space=False)
 
@@ -132,22 +134,27 @@ def _half_gap(lower: LowerBound, upper: UpperBound) -> float:
 def _bracket_half_space(problem: Problem, accuracy: str, scale: float) -> tuple[list[_Pass], tuple[str, ...]]:
     for widening in range(_WIDENINGS + 1):
         box = first_box(problem, scale * _HALF_SPACE_BOX * 3**widening, square=True)
-        mesh, warnings = check_standing(problem, first_mesh(problem, box, _DENSITIES[accuracy], problem.symmetric))
+        mesh, warnings = check_standing(
+            problem, first_mesh(problem, box, _DENSITIES[accuracy], problem.symmetric)
+        )
         passes = _bracket(problem, mesh, accuracy, half_space=True, may_widen=widening < _WIDENINGS)
         if _half_gap(*passes[-1][1:]) <= HALF_GAPS[accuracy] or passes[-1][1].outer_work <= _OUTER_WORK:
             break
     return passes, warnings
 
 
-def _bracket(problem: Problem, mesh: Mesh, accuracy: str, *, half_space: bool, may_widen: bool = False) -> list[_Pass]:
+def _bracket(
+    problem: Problem, mesh: Mesh, accuracy: str, *, half_space: bool, may_widen: bool = False
+) -> list[_Pass]:
     """Both bounds on one mesh after another, until they are close enough or the box proves too small."""
     target = HALF_GAPS[accuracy]
+    open_ground = problem.domain == Domain()
     passes: list[_Pass] = []
     while True:
         materials = element_materials(problem, mesh)
         try:
             lower = with_retry(lower_bound, problem, mesh, materials, target / 20, half_space=half_space)
-            upper = with_retry(upper_bound, problem, mesh, materials, target / 20, half_space=half_space)
+            upper = with_retry(upper_bound, problem, mesh, materials, target / 20, half_space=open_ground)
         except ConvergenceError:
             if passes:  # the last bracket is as rigorous as ever, and the caller says that it is wide
                 return passes

@@ -79,7 +79,14 @@ class FixedMesh:
         if problem.domain.mesh:
             own = adapt(problem, accuracy)
             notes = _coarse_mesh_warnings(own.level, correlation_lengths)
-            return cls(problem, replace(own.level.mesh), method, own.level.capacity, own.error, (*own.warnings, *notes))
+            return cls(
+                problem,
+                replace(own.level.mesh),
+                method,
+                own.level.capacity,
+                own.error,
+                (*own.warnings, *notes),
+            )
 
         best = adapt(problem, accuracy if problem.axisymmetric else _REFERENCE[accuracy])
         mesh = first_mesh(problem, first_box(problem, best.box_scale), _DENSITIES[accuracy], symmetric)
@@ -88,14 +95,18 @@ class FixedMesh:
             mesh = _resolve_field(mesh, best.level, correlation_lengths)
         level = solve_level(problem, mesh, accuracy)
         for _ in range(_PASSES):
-            if _error(level, best) <= TARGETS[accuracy] or len(level.mesh.triangles) > len(mesh.triangles) + 2 * len(
-                best.level.mesh.triangles
-            ):
+            if _error(level, best) <= TARGETS[accuracy] or len(level.mesh.triangles) > len(
+                mesh.triangles
+            ) + 2 * len(best.level.mesh.triangles):
                 break
-            level = solve_level(problem, refine_for_collapse(level.model, level.collapse), accuracy, level.capacity)
+            level = solve_level(
+                problem, refine_for_collapse(level.model, level.collapse), accuracy, level.capacity
+            )
         warnings = tuple(text for text in best.warnings if not text.startswith("The mesh error"))
         if (error := _error(level, best)) > 1.5 * TARGETS[accuracy]:
-            warnings += (f"The study's mesh is about {error:.1%} off on the mean ground, and so is every sample.",)
+            warnings += (
+                f"The study's mesh is about {error:.1%} off on the mean ground, and so is every sample.",
+            )
         return cls(problem, replace(level.mesh), method, level.capacity, error, warnings)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -134,7 +145,9 @@ class FixedMesh:
         except IndexError:
             model = Discretisation(self.problem, self.mesh)
         try:
-            collapse = solve_collapse(model, materials, self.method, careful=careful, working_pressure=working_pressure)
+            collapse = solve_collapse(
+                model, materials, self.method, careful=careful, working_pressure=working_pressure
+            )
         except ConvergenceError:
             if may_fail_unloaded(self.problem, materials) and load_factor(model, materials).capacity < 1:
                 raise UnstableGroundError("the slope fails under its own weight") from None
@@ -142,7 +155,9 @@ class FixedMesh:
         finally:
             self._models.append(model)
         slopes = capacity_gradients(model, every, collapse, list(values)) if gradients else {}
-        return Response(collapse.capacity, collapse.working_settlement, slopes, boundary_share(model, collapse))
+        return Response(
+            collapse.capacity, collapse.working_settlement, slopes, boundary_share(model, collapse)
+        )
 
 
 def _error(level: Level, best: Adapted) -> float:
@@ -169,7 +184,9 @@ def _resolve_field(mesh: Mesh, mean: Level, lengths: tuple[float, float]) -> Mes
     left, right, bottom = reach = _reach(mean)
     halves = (lengths[0] / 2, lengths[1] / 2)
     # An equilateral triangle of side 1 has the area 0.43.
-    if (right - max(left, mesh.points[:, 0].min())) * -bottom / (0.43 * halves[0] * halves[1]) < MAX_STUDY_ELEMENTS:
+    if (right - max(left, mesh.points[:, 0].min())) * -bottom / (
+        0.43 * halves[0] * halves[1]
+    ) < MAX_STUDY_ELEMENTS:
         mesh = limit_size(mesh, halves, lambda corners: _touching(corners, reach), MAX_STUDY_ELEMENTS)
         if len(mesh.triangles) < MAX_STUDY_ELEMENTS:
             return mesh
@@ -181,7 +198,10 @@ def _resolve_field(mesh: Mesh, mean: Level, lengths: tuple[float, float]) -> Mes
 
 def _coarse_mesh_warnings(mean: Level, lengths: tuple[float, float] | None) -> list[str]:
     mesh = mean.mesh
-    if lengths is None or side_lengths(mesh, lengths)[_touching(mesh.points[mesh.triangles], _reach(mean))].max() <= 0.5:
+    if (
+        lengths is None
+        or side_lengths(mesh, lengths)[_touching(mesh.points[mesh.triangles], _reach(mean))].max() <= 0.5
+    ):
         return []
     return [
         "Some elements that the mechanism can reach are longer than half a correlation length. They smooth "

@@ -36,7 +36,9 @@ def _guides(problem: Problem) -> list[SlipLineField]:
     footing, materials = problem.footing, list(problem.ground.materials().values())
     levels = -footing.depth - footing.width * np.array([0.2, 0.6, 1.5, 3.0])
     regions = np.searchsorted(-np.array(problem.interfaces), -levels)
-    return [guide_field(problem, materials[region], level) for region, level in zip(regions, levels, strict=True)]
+    return [
+        guide_field(problem, materials[region], level) for region, level in zip(regions, levels, strict=True)
+    ]
 
 
 def first_box(problem: Problem, scale: float = 1.0, *, square: bool = False) -> Box:

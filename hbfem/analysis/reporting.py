@@ -13,8 +13,15 @@ from hbfem.solvers.slip_line import slip_line_field
 def exact_capacity(problem: Problem, materials: Materials) -> float | None:
     """The slip-line capacity, for a centrally loaded strip on level, weightless, uniform ground."""
     footing = problem.footing
-    special = problem.axisymmetric or footing.depth or problem.slope or problem.domain.mesh or problem.anisotropic
-    if special or not problem.load.central or materials.unit_weight.any() or np.ptp(materials.envelope, axis=0).any():
+    special = (
+        problem.axisymmetric or footing.depth or problem.slope or problem.domain.mesh or problem.anisotropic
+    )
+    if (
+        special
+        or not problem.load.central
+        or materials.unit_weight.any()
+        or np.ptp(materials.envelope, axis=0).any()
+    ):
         return None
     return slip_line_field(materials.envelope[0], problem.load.surcharge).capacity
 

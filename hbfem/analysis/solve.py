@@ -43,7 +43,9 @@ def solve(
     started = time.perf_counter()
     problem = Problem.of(footing, ground, load, domain)
     check_choice("accuracy", accuracy, ACCURACIES)
-    pressure = None if working_pressure is None else WORKING_PRESSURE.check("working_pressure", working_pressure)
+    pressure = (
+        None if working_pressure is None else WORKING_PRESSURE.check("working_pressure", working_pressure)
+    )
     check_method(problem, method, settlement=pressure is not None)
 
     adapted = adapt(problem, accuracy)

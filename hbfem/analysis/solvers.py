@@ -51,7 +51,9 @@ def solve_collapse(
     if method == "direct":
         collapse = solve_direct(model, materials, careful=careful, tolerance=tolerance)
     else:
-        from hbfem.solvers.elastoplastic import solve_elastoplastic  # a direct solve need not load its kernels
+        from hbfem.solvers.elastoplastic import (
+            solve_elastoplastic,
+        )  # a direct solve need not load its kernels
 
         collapse = solve_elastoplastic(
             model, materials, careful=careful, working_pressure=working_pressure, estimate=estimate

@@ -33,7 +33,9 @@ def check_standing(problem: Problem, mesh: Mesh) -> tuple[Mesh, tuple[str, ...]]
     if not may_fail_unloaded(problem, materials):
         return mesh, ()
     _check_loose_face(problem, mesh, materials)
-    unloaded = replace(problem, footing=replace(problem.footing, guided=True), load=Load(surcharge=problem.load.surcharge))
+    unloaded = replace(
+        problem, footing=replace(problem.footing, guided=True), load=Load(surcharge=problem.load.surcharge)
+    )
     factors: list[float] = []
     while True:
         model = Discretisation(unloaded, _without_footing(mesh))
@@ -92,4 +94,6 @@ def _with_footing(refined: Mesh, original: Mesh) -> Mesh:
     middle = refined.points[surface].mean(axis=1)
     under = (base[:, 0].min() < middle[:, 0]) & (middle[:, 0] < base[:, 0].max())
     under &= np.abs(middle[:, 1] - base[0, 1]) < 1e-6 * np.ptp(base[:, 0])
-    return replace(refined, boundaries={**refined.boundaries, "footing": surface[under], "surface": surface[~under]})
+    return replace(
+        refined, boundaries={**refined.boundaries, "footing": surface[under], "surface": surface[~under]}
+    )

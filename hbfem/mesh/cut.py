@@ -70,5 +70,7 @@ class Cutter:
         movers, first = np.unique(mover[order], return_index=True)
         before, areas = self.points.copy(), signed_areas(self.points, self.triangles)
         self.points[movers] = places[order[first]]
-        while (spoilt := signed_areas(self.points, self.triangles) < np.minimum(_LEAST_SHRINK * areas, areas)).any():
+        while (
+            spoilt := signed_areas(self.points, self.triangles) < np.minimum(_LEAST_SHRINK * areas, areas)
+        ).any():
             self.points[self.triangles[spoilt]] = before[self.triangles[spoilt]]

@@ -24,7 +24,9 @@ class FanDensity:
     """Radians; rays thin out until they are about this far apart"""
 
 
-def fan_mesh(angle: Floats, radius: Floats, density: FanDensity, extent: float, embedded: bool) -> tuple[Floats, Ints]:
+def fan_mesh(
+    angle: Floats, radius: Floats, density: FanDensity, extent: float, embedded: bool
+) -> tuple[Floats, Ints]:
     """Points and triangles round an edge at the origin, out to `extent` each way, in footing widths.
 
     `angle` and `radius` trace the slip line through the radial shear zone. The base lies along −x.

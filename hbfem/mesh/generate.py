@@ -23,7 +23,9 @@ class Box(NamedTuple):
     bottom: float
 
 
-def footing_mesh(problem: Problem, box: Box, angle: Floats, radius: Floats, density: FanDensity, half: bool) -> Mesh:
+def footing_mesh(
+    problem: Problem, box: Box, angle: Floats, radius: Floats, density: FanDensity, half: bool
+) -> Mesh:
     """Mesh `box`, or its side x ≥ 0, along the slip line that `angle` and `radius` trace (see `fan_mesh`)."""
     width, slope = problem.footing.width, problem.slope
     base = -problem.footing.depth / width
@@ -60,16 +62,22 @@ def footing_mesh(problem: Problem, box: Box, angle: Floats, radius: Floats, dens
 
     points, triangles = cutter.points, cutter.triangles
     region = np.searchsorted(-np.array(problem.interfaces), -width * points[triangles, 1].mean(axis=1))
-    return Mesh(points * width, triangles, region, _boundaries(points, triangles, base, (left, right, bottom)), half)
+    return Mesh(
+        points * width, triangles, region, _boundaries(points, triangles, base, (left, right, bottom)), half
+    )
 
 
 def _with_mirror_image(points: Floats, triangles: Ints) -> tuple[Floats, Ints]:
     off_axis = points[:, 0] > 0
     image = np.where(off_axis, len(points) - 1 + np.cumsum(off_axis), np.arange(len(points)))
-    return np.concatenate([points, points[off_axis] * [-1, 1]]), np.concatenate([triangles, image[triangles[:, ::-1]]])
+    return np.concatenate([points, points[off_axis] * [-1, 1]]), np.concatenate(
+        [triangles, image[triangles[:, ::-1]]]
+    )
 
 
-def _boundaries(points: Floats, triangles: Ints, base: float, box: tuple[float, float, float]) -> dict[str, Ints]:
+def _boundaries(
+    points: Floats, triangles: Ints, base: float, box: tuple[float, float, float]
+) -> dict[str, Ints]:
     edges, sides = edge_table(triangles, len(points))
     outer = edges[np.bincount(sides.ravel()) == 1]
     x, y = np.moveaxis(points[outer], -1, 0)

@@ -43,7 +43,9 @@ def refine(mesh: Mesh, marked: Bools, size: Floats) -> Mesh:
     return bisect(mesh, chosen, size)
 
 
-def limit_size(mesh: Mesh, lengths: tuple[float, float], within: Callable[[Floats], Bools], most: int) -> Mesh:
+def limit_size(
+    mesh: Mesh, lengths: tuple[float, float], within: Callable[[Floats], Bools], most: int
+) -> Mesh:
     """Refine until no side is longer than `lengths` (horizontal, vertical), or there are `most` elements.
 
     `within` picks the elements that this applies to from their corners (E, 3, 2).

@@ -53,7 +53,9 @@ def lower_value(program: Program, solver: InteriorPoint) -> float | None:
     """The force that the stress field carries, or None if it breaks equilibrium or yield."""
     x = solver.x[:, :3]
     forces = np.bincount(
-        program.dofs[program.block].ravel(), np.einsum("pij,pi->pj", program.operator, x).ravel(), len(program.load)
+        program.dofs[program.block].ravel(),
+        np.einsum("pij,pi->pj", program.operator, x).ravel(),
+        len(program.load),
     )
     forces -= program.load
     value, unbalanced = forces[-2], np.abs(forces[:-2]).sum()

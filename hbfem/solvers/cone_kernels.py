@@ -17,7 +17,7 @@ from hbfem._typing import Floats, Ints
 Triple = tuple[float, float, float]
 
 # Columns of the table that `linearise` fills.
-SLOPE, SLIP, CURVE, ETA, W0, W1, W2, L0, L1, L2, R0, R1, R2, CPP, CP1, CP2, C11, C12, C22 = range(19)
+SLOPE, SLIP, CURVE, ETA, W0, W1, W2, L0, L1, L2, R0, R1, R2, E1, E2, MAIN_P, MAIN_D, ALONG, ACROSS = range(19)
 COLUMNS = 19
 
 
@@ -68,11 +68,12 @@ def _add_forces(
 
 @kernel
 def _condensed(table: Floats, k: int, v0: float, v1: float, v2: float) -> Triple:
-    return (
-        table[k, CPP] * v0 + table[k, CP1] * v1 + table[k, CP2] * v2,
-        table[k, CP1] * v0 + table[k, C11] * v1 + table[k, C12] * v2,
-        table[k, CP2] * v0 + table[k, C12] * v1 + table[k, C22] * v2,
-    )
+    """C v, through C's factors. Its eigenvalues spread as 1/μ², so its entries would lose the smallest."""
+    e1, e2 = table[k, E1], table[k, E2]
+    along, across = e1 * v1 + e2 * v2, (e1 * v2 - e2 * v1) * table[k, ACROSS]
+    main = table[k, MAIN_P] * v0 + table[k, MAIN_D] * along
+    along = table[k, MAIN_D] * main + table[k, ALONG] * along
+    return table[k, MAIN_P] * main, along * e1 - across * e2, along * e2 + across * e1
 
 
 @kernel
@@ -122,19 +123,19 @@ def linearise(
         eta = np.sqrt(square)
         l0, l1, l2 = _boost(w0, w1, w2, eta * z0, eta * z1, eta * z2)
 
-        # C = (Jᵀ W⁻² J + c e0 e0ᵀ)⁻¹, arranged to stay accurate as g′ tends to zero.
-        stretch = 2 * w0 * w0 - 1
-        corner, side = square * stretch, 2 * square * w0
-        inverse = 1 / (slope * slope + (curve * slope + proximal) * corner)
-        outer = (side * side * slope * slope * inverse / square - 2 * square) / stretch
+        # C = (Jᵀ W⁻² J + c e0 e0ᵀ)⁻¹ is a sum of three dyads: one that couples p with the deviator's
+        # direction e, one along e and one across it. None divides by g′, which is zero without friction.
+        lean = np.sqrt(w1 * w1 + w2 * w2)
+        stretch = 2 * lean * lean + 1
+        corner = square * stretch
+        main = np.sqrt(corner / (slope * slope + (curve * slope + proximal) * corner))
         table[k, SLOPE], table[k, SLIP], table[k, CURVE], table[k, ETA] = slope, slip, curve, eta
         table[k, W0], table[k, W1], table[k, W2] = w0, w1, w2
         table[k, L0], table[k, L1], table[k, L2] = l0, l1, l2
         table[k, R0], table[k, R1], table[k, R2] = r0, r1, r2
-        table[k, CPP] = corner * inverse
-        table[k, CP1], table[k, CP2] = slope * side * inverse * w1, slope * side * inverse * w2
-        table[k, C11], table[k, C12] = square + outer * w1 * w1, outer * w1 * w2
-        table[k, C22] = square + outer * w2 * w2
+        table[k, E1], table[k, E2] = (w1 / lean, w2 / lean) if lean > 1e-100 else (1.0, 0.0)
+        table[k, MAIN_P], table[k, MAIN_D] = main, main * slope * 2 * w0 * lean / stretch
+        table[k, ALONG], table[k, ACROSS] = square / stretch, square
     return gap, residual
 
 
@@ -153,9 +154,7 @@ def stiffness(operator: Floats, block: Ints, table: Floats, blocks: Floats) -> N
 
 
 @kernel
-def aim(
-    table: Floats, ds: Floats, dz: Floats, target: float, correction: float, q: Floats
-) -> None:
+def aim(table: Floats, ds: Floats, dz: Floats, target: float, correction: float, q: Floats) -> None:
     """Fill q so that the step heads for s∘z = target, less `correction` times the last step's ds∘dz."""
     for k in range(len(table)):
         l0, l1, l2 = table[k, L0], table[k, L1], table[k, L2]
@@ -170,29 +169,26 @@ def aim(
 
 @kernel
 def right_side(
-    operator: Floats, dofs: Ints, block: Ints, table: Floats, q: Floats, cure: float, dx: Floats, forces: Floats
+    operator: Floats, dofs: Ints, block: Ints, table: Floats, q: Floats, dx: Floats, forces: Floats
 ) -> None:
-    """Fill dx with C h, the step at fixed u, and subtract its forces. It removes `cure` of the residuals."""
+    """Fill dx with h, and subtract the forces of C h from `forces`."""
     for k in range(len(block)):
         w0, w1, w2, inverse = table[k, W0], -table[k, W1], -table[k, W2], 1 / table[k, ETA]
-        slip = cure * table[k, SLIP] * inverse
+        slip = table[k, SLIP] * inverse
         v0, v1, v2 = _boost(w0, w1, w2, q[k, 0] - slip * w0, q[k, 1] - slip * w1, q[k, 2] - slip * w2)
-        h0 = cure * (table[k, R0] - table[k, CURVE] * table[k, SLIP]) + table[k, SLOPE] * v0 * inverse
-        h1, h2 = cure * table[k, R1] + v1 * inverse, cure * table[k, R2] + v2 * inverse
+        h0 = table[k, R0] - table[k, CURVE] * table[k, SLIP] + table[k, SLOPE] * v0 * inverse
+        h1, h2 = table[k, R1] + v1 * inverse, table[k, R2] + v2 * inverse
         x0, x1, x2 = _condensed(table, k, h0, h1, h2)
-        dx[k, 0], dx[k, 1], dx[k, 2] = x0, x1, x2
+        dx[k, 0], dx[k, 1], dx[k, 2] = h0, h1, h2
         _add_forces(operator, k, dofs, block[k], -x0, -x1, -x2, forces)
 
 
 @kernel
-def add_response(operator: Floats, dofs: Ints, block: Ints, table: Floats, du: Floats, dx: Floats) -> None:
-    """Add C B du to dx."""
+def respond(operator: Floats, dofs: Ints, block: Ints, table: Floats, du: Floats, dx: Floats) -> None:
+    """Turn h, in dx, into C (B du + h)."""
     for k in range(len(block)):
         e0, e1, e2 = _strain(operator, k, dofs, block[k], du)
-        x0, x1, x2 = _condensed(table, k, e0, e1, e2)
-        dx[k, 0] += x0
-        dx[k, 1] += x1
-        dx[k, 2] += x2
+        dx[k, 0], dx[k, 1], dx[k, 2] = _condensed(table, k, e0 + dx[k, 0], e1 + dx[k, 1], e2 + dx[k, 2])
 
 
 @kernel
@@ -204,22 +200,28 @@ def _inverse_reach(l0: float, l1: float, l2: float, v0: float, v1: float, v2: fl
 
 
 @kernel
-def scaled_steps(table: Floats, q: Floats, cure: float, dx: Floats, ds: Floats, dz: Floats) -> tuple[float, float]:
-    """Complete dx with dt, and fill W⁻¹ ds and W dz. Returns 1/α for the longest steps in s and in z."""
-    primal = dual = 0.0
+def scaled_steps(table: Floats, q: Floats, dx: Floats, ds: Floats, dz: Floats) -> float:
+    """Complete dx with dt, and fill W⁻¹ ds and W dz. Returns 1/α for the longest step inside the cones."""
+    steepest = 0.0
     for k in range(len(table)):
-        dx[k, 3] = table[k, SLOPE] * dx[k, 0] + cure * table[k, SLIP]
+        dx[k, 3] = table[k, SLOPE] * dx[k, 0] + table[k, SLIP]
         inverse = 1 / table[k, ETA]
         s0, s1, s2 = _boost(
-            table[k, W0], -table[k, W1], -table[k, W2], dx[k, 3] * inverse, dx[k, 1] * inverse, dx[k, 2] * inverse
+            table[k, W0],
+            -table[k, W1],
+            -table[k, W2],
+            dx[k, 3] * inverse,
+            dx[k, 1] * inverse,
+            dx[k, 2] * inverse,
         )
         z0, z1, z2 = q[k, 0] - s0, q[k, 1] - s1, q[k, 2] - s2
         ds[k, 0], ds[k, 1], ds[k, 2] = s0, s1, s2
         dz[k, 0], dz[k, 1], dz[k, 2] = z0, z1, z2
         l0, l1, l2 = table[k, L0], table[k, L1], table[k, L2]
-        primal = max(primal, _inverse_reach(l0, l1, l2, s0, s1, s2))
-        dual = max(dual, _inverse_reach(l0, l1, l2, z0, z1, z2))
-    return primal, dual
+        steepest = max(
+            steepest, _inverse_reach(l0, l1, l2, s0, s1, s2), _inverse_reach(l0, l1, l2, z0, z1, z2)
+        )
+    return steepest
 
 
 @kernel
@@ -243,13 +245,13 @@ def recentre(table: Floats, ds: Floats, dz: Floats, step: float, target: float, 
 
 
 @kernel
-def advance(table: Floats, dx: Floats, dz: Floats, primal: float, dual: float, x: Floats, z: Floats) -> None:
+def advance(table: Floats, dx: Floats, dz: Floats, length: float, x: Floats, z: Floats) -> None:
     """Take the steps, of which dz is scaled."""
     for k in range(len(table)):
         for i in range(4):
-            x[k, i] += primal * dx[k, i]
+            x[k, i] += length * dx[k, i]
         v0, v1, v2 = _boost(table[k, W0], -table[k, W1], -table[k, W2], dz[k, 0], dz[k, 1], dz[k, 2])
-        factor = dual / table[k, ETA]
+        factor = length / table[k, ETA]
         z[k, 0] += factor * v0
         z[k, 1] += factor * v1
         z[k, 2] += factor * v2

@@ -36,7 +36,9 @@ def collapse_program(model: Discretisation, materials: Materials) -> Program:
         operator=np.concatenate(
             [operator.reshape(-1, 3, 12), contact_operator(model.contact_rows, model.contact_area, 12)]
         ),
-        cones=np.concatenate([np.repeat(cones_of(materials.envelope), 3, 0), np.tile(CONTACT_CONE, (contacts, 1))]),
+        cones=np.concatenate(
+            [np.repeat(cones_of(materials.envelope), 3, 0), np.tile(CONTACT_CONE, (contacts, 1))]
+        ),
         load=model.load(materials.unit_weight),
         start=np.concatenate([np.repeat(start, 3), np.full(contacts, capacity / 3)]),
         scale=capacity,
@@ -62,4 +64,6 @@ def solve_direct(
     """The collapse state. `careful` takes shorter steps from a safer start."""
     solver = InteriorPoint(collapse_program(model, materials), model.cholesky, careful)
     solver.converge(tolerance)
-    return Collapse(solver.value / model.base_area, point_stresses(materials, solver.x), solver.u, solver.iterations)
+    return Collapse(
+        solver.value / model.base_area, point_stresses(materials, solver.x), solver.u, solver.iterations
+    )

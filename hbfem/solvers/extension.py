@@ -88,7 +88,10 @@ def extension_points(problem: Problem, mesh: Mesh, materials: Materials) -> Exte
     chain = []
     for edge in bottom:
         length = float(np.ptp(mesh.points[edges[edge], 0]))
-        chain += [(edge, edges[edge, end], (2 * (2 * edge + end) + 1, _YY, length / 2 / width, 0.0)) for end in (0, 1)]
+        chain += [
+            (edge, edges[edge, end], (2 * (2 * edge + end) + 1, _YY, length / 2 / width, 0.0))
+            for end in (0, 1)
+        ]
     held = [(edge, vertex, (new_equation(), _YY, 1.0, overburden)) for edge, vertex, overburden in corners]
     chain = held[:-1] + chain + held[-1:]
     for index, (edge, vertex, vertical) in enumerate(chain):

@@ -20,12 +20,19 @@ def dissipation(model: Discretisation, collapse: Collapse) -> Floats:
     return np.maximum(power, 0.0)
 
 
+def _shear_power(model: Discretisation, collapse: Collapse) -> Floats:
+    """(E,) shear stress times shear rate. Unlike dissipation, it shows flow in ground with no cohesion."""
+    stress, strain = collapse.stress, model.strains(collapse.velocity)
+    shear = np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 3])
+    return (shear * np.hypot(strain[..., 0] - strain[..., 1], strain[..., 3]) * model.volume).sum(axis=1)
+
+
 def boundary_share(model: Discretisation, collapse: Collapse) -> float:
-    """How much of the mechanism meets the supports: by dissipation beside them, or by sliding along them."""
+    """How much of the mechanism meets the supports: by shearing beside them, or by sliding along them."""
     mesh = model.mesh
     rollers = mesh.boundaries["roller"]
     beside = np.isin(mesh.triangles, np.concatenate([rollers, mesh.boundaries["fixed"]])).any(axis=1)
-    power, speed = dissipation(model, collapse), np.linalg.norm(model.nodal(collapse.velocity), axis=1)
+    power, speed = _shear_power(model, collapse), np.linalg.norm(model.nodal(collapse.velocity), axis=1)
     mean_speed = speed[model.element_nodes[:, 3:]].mean(axis=1)
     sliding = speed[rollers].max(initial=0.0) * power.sum() / (mean_speed @ power)
     return float(max(power[beside].sum() / power.sum(), min(sliding, 1.0)))
@@ -39,10 +46,14 @@ def refine_for_collapse(model: Discretisation, collapse: Collapse) -> Mesh:
     patch, stress = patch.ravel(), collapse.stress.reshape(-1, 4)
     smooth = np.stack([np.bincount(patch, part) for part in stress.T], axis=1) / np.bincount(patch)[:, None]
     jump = (stress - smooth[patch]).reshape(-1, 3, 4)
-    error = np.abs(np.einsum("epi,epi,ep->ep", jump, model.strains(collapse.velocity), model.volume)).sum(axis=1)
-    # Where stress is uniform, as in a band that is too thick, the dissipation alone shows the need.
-    error += P("DW", 0.003) * dissipation(model, collapse)
-    return _refine_worst(mesh, error, _velocity_sizes(model, collapse.velocity) + 0.7 * _relative(side_lengths(mesh)))
+    error = np.abs(np.einsum("epi,epi,ep->ep", jump, model.strains(collapse.velocity), model.volume)).sum(
+        axis=1
+    )
+    # Where stress is uniform, as in a band that is too thick, the shearing alone shows the need.
+    error += 0.003 * _shear_power(model, collapse)
+    return _refine_worst(
+        mesh, error, _velocity_sizes(model, collapse.velocity) + 0.7 * _relative(side_lengths(mesh))
+    )
 
 
 def refine_for_gap(mesh: Mesh, lower: LowerBound, upper: UpperBound) -> Mesh:
@@ -52,11 +63,17 @@ def refine_for_gap(mesh: Mesh, lower: LowerBound, upper: UpperBound) -> Mesh:
     mirror image, from the lower bound's multipliers, finds coarse elements in ground that stays rigid.
     """
     strain = upper.model.strains(upper.velocity)[:, :, IN_PLANE]
-    products = (strain * lower.stress).sum(axis=(1, 2)) + (strain.sum(axis=1) * lower.stress.sum(axis=1)).sum(axis=1)
+    products = (strain * lower.stress).sum(axis=(1, 2)) + (strain.sum(axis=1) * lower.stress.sum(axis=1)).sum(
+        axis=1
+    )
     gap = np.maximum(upper.dissipation - mesh.areas / 12 * products, 0.0)
     mirror = (lower.multiplier * upper.slack).sum(axis=(1, 2))
     stress_change = np.linalg.norm(lower.stress - np.roll(lower.stress, -1, axis=1), axis=-1)
-    size = _velocity_sizes(upper.model, upper.velocity) + _relative(stress_change) + _relative(side_lengths(mesh))
+    size = (
+        _velocity_sizes(upper.model, upper.velocity)
+        + _relative(stress_change)
+        + _relative(side_lengths(mesh))
+    )
     return _refine_worst(mesh, gap / gap.sum() + mirror / mirror.sum(), size)
 
 
@@ -75,6 +92,3 @@ def _velocity_sizes(model: Discretisation, velocity: Floats) -> Floats:
 
 def _relative(sizes: Floats) -> Floats:
     return sizes / (sizes.max(axis=1, keepdims=True) + 1e-300)
-
-import os
-P = lambda k, v: float(os.environ.get(k, v))

@@ -1,29 +1,30 @@
 """A primal–dual interior-point method for a `Program`: Mehrotra's steps with Gondzio's correctors."""
 
 import logging
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hbfem._typing import Floats
-from hbfem.errors import ConvergenceError, UnstableGroundError
+from hbfem.errors import ConvergenceError
 from hbfem.solvers import cone_kernels as cone
 from hbfem.solvers.cholesky import Cholesky
 from hbfem.solvers.program import Program
 
 logger = logging.getLogger(__name__)
 
-MAX_ITERATIONS = 150
 LARGEST_FACTOR = 4.0
 """A factored load is raised no further than this: stable ground might carry any multiple of it."""
 
-import os
-P = lambda k, v: float(os.environ.get(k, v))
-_PROXIMAL = P("PROX", 1e-4)
-_TO_BOUNDARY = P("TB", 0.97)
-_CORRECTORS = int(P("NC", 1))
-_MU0 = P("MU0", 3)
-_SPLIT = P("SPLIT", 0)
+_MAX_ITERATIONS = 200
+_PATIENCE = 25  # iterations with no new lowest error
+_FIRST_GAP = 6.0  # in rough capacities
+# A pull towards the last mean stress, as weak as the barrier of a cap at 100 times the capacity.
+# Frictionless ground has no other stiffness against a change of pressure.
+_PROXIMAL = 1e-4
+_CORRECTORS = 2
+_GOOD_STEP = 0.8  # a longer step is not worth a corrector
 
 
 class _Step(NamedTuple):
@@ -32,22 +33,24 @@ class _Step(NamedTuple):
     z: Floats
     u: Floats
     factor: float
-    primal: float
-    dual: float
+    length: float
 
 
 class InteriorPoint:
-    """The iterates for one program. `u` is the mechanism, and `value` the reaction or the load factor."""
+    """The iterates for one program. `u` is the mechanism, and `value` the reaction or the load factor.
+
+    A `careful` solver starts further from every boundary and keeps closer to the central path.
+    """
 
     def __init__(self, program: Program, cholesky: Cholesky, careful: bool = False) -> None:
-        self._program, self._cholesky, self._careful = program, cholesky, careful
+        self._program, self._cholesky = program, cholesky
+        self._to_boundary, self._least_centring, margin = (0.9, 0.3, 10) if careful else (0.98, 0.02, 1)
         self._points = (program.operator, program.dofs, program.block)
         count, size = len(program.block), program.dofs.shape[1]
-        self.x = np.zeros((count, 4))
-        self.x[:, 0] = program.start * (10 if careful else 1)
-        self.x[:, 3] = cone.radius(program.cones, self.x[:, 0].copy())
-        self._mu = _MU0 * program.force / count * (10 if careful else 1)
-        self.z = np.zeros((count, 3))
+        self.x, self.z = np.zeros((count, 4)), np.zeros((count, 3))
+        self.x[:, 0] = margin * program.start
+        self.x[:, 3] = cone.radius(program.cones, margin * program.start)
+        self._mu = margin**2 * _FIRST_GAP * program.force / count
         self.z[:, 0] = self._mu / self.x[:, 3]
         self.u = np.zeros(len(program.load))
         self.u[-2] = program.factored_load is None
@@ -59,19 +62,30 @@ class InteriorPoint:
 
     def converge(self, tolerance: float) -> None:
         """Iterate until the gap and the residuals' work are within `tolerance` of the value."""
+        lowest, since = math.inf, 0
         while not self.error <= tolerance:
-            self._iterate(centring=False)
+            lowest, since = (self._shortfall, 0) if self._shortfall < 0.99 * lowest else (lowest, since + 1)
+            if since > _PATIENCE or self.iterations >= _MAX_ITERATIONS or not math.isfinite(self.error):
+                raise ConvergenceError(
+                    f"the interior-point solver did not converge in {self.iterations} iterations; "
+                    "try another accuracy or method"
+                )
+            self._factorise()
+            self._take(self._corrected_step())
 
     def centre(self) -> None:
         """One step that removes the residuals and leaves the gap, which moves every point inside its cone."""
-        self._iterate(centring=True)
+        self._factorise()
+        q = np.empty_like(self.z)
+        cone.aim(self._table, q, q, self._mu, 0.0, q)
+        self._take(self._step(q, refinements=2))
 
     def _measure(self) -> None:
         program = self._program
+        proximal = _PROXIMAL * self._mu / program.scale**2
         gap, work = cone.linearise(
-            *self._points, program.cones, self.x, self.z, self.u,
-            _PROXIMAL * self._mu / program.scale**2, self._table,
-        )  # fmt: skip
+            *self._points, program.cones, self.x, self.z, self.u, proximal, self._table
+        )
         self._mu = gap / len(self.x)
         forces = -program.load
         cone.add_forces(*self._points, self.x, forces)
@@ -81,76 +95,66 @@ class InteriorPoint:
         else:
             forces -= self._factor * program.factored_load
             self.value, size = self._factor, program.force
-            work += abs(self._border_residual()) * max(self._factor, 1.0)
+            work += abs(self._missing_work(program.factored_load)) * max(self._factor, 1.0)
         self._unbalanced = -forces
-        work += float(np.abs(forces[:-2]) @ (np.abs(self.u[:-2]) + 1))
-        self.gap, self.error = gap / size, (gap + work) / size
-        logger.debug("%3d  value %.8g  gap %.1e  residual %.1e", self.iterations, self.value, self.gap, work / size)
+        work += float((np.abs(forces[:-2]) * (np.abs(self.u[:-2]) + 1)).sum())
+        self._shortfall, self.error = gap + work, (gap + work) / size
+        logger.debug(
+            "%3d  value %.8g  gap %.1e  residual %.1e", self.iterations, self.value, gap / size, work / size
+        )
 
-    def _border_residual(self) -> float:
+    def _missing_work(self, load: Floats) -> float:
         """The objective λ − λ²/(2 LARGEST_FACTOR) fixes the work of the factored load."""
-        program = self._program
-        assert program.factored_load is not None
-        return program.force * (1 - self._factor / LARGEST_FACTOR) - float(program.factored_load @ self.u)
+        return self._program.force * (1 - self._factor / LARGEST_FACTOR) - float(load @ self.u)
 
-    def _iterate(self, centring: bool) -> None:
-        if self.iterations >= MAX_ITERATIONS or not np.isfinite(self.error):
-            raise ConvergenceError(
-                f"the interior-point solver did not converge in {self.iterations} iterations; "
-                "try another accuracy, or method = \"elastoplastic\""
-            )
+    def _factorise(self) -> None:
         self.iterations += 1
-        program, table = self._program, self._table
-        cone.stiffness(program.operator, program.block, table, self._blocks)
+        cone.stiffness(self._program.operator, self._program.block, self._table, self._blocks)
         self._cholesky.factor(self._blocks)
-        if program.factored_load is not None:
-            self._border = self._cholesky.solve(program.factored_load)
+        if self._program.factored_load is not None:
+            self._load_response = self._cholesky.solve(self._program.factored_load)
 
-        q = np.empty_like(self.z)
-        if centring:
-            target = self._mu
-            cone.aim(table, q, q, target, 0.0, q)
-            step = self._direction(q, refinements=2)
-        else:
-            cone.aim(table, q, q, 0.0, 0.0, q)
-            step = self._direction(q)
-            reach = min(step.primal, step.dual)
-            target = self._mu * max((1 - reach) ** P("EXP", 2), P("SMIN",0.02), 0.3 * self._careful)
-            cone.aim(table, step.s, step.z, target, 1.0 if reach > P("CR",0.1) else reach, q)
-            cure = 1 - target / self._mu if self.error < (1 + P("LAG", 0.1)) * self.gap else 1.0
-            step = self._direction(q, cure)
-            for _ in range(_CORRECTORS):
-                reach = min(step.primal, step.dual)
-                if reach > 0.85:
-                    break
-                cone.recentre(table, step.s, step.z, min(1.0, 1.3 * reach + 0.2), target, q)
-                trial = self._direction(q, cure)
-                if not min(trial.primal, trial.dual) > reach:
-                    break
-                step = trial
-        primal, dual = (step.primal, step.dual) if _SPLIT else (min(step.primal, step.dual),) * 2
-        logger.debug("     steps %.2f %.2f", step.primal, step.dual)
-        cone.advance(table, step.x, step.z, primal, dual, self.x, self.z)
-        self.u += dual * step.u
-        self._factor += primal * step.factor
-        self._measure()
+    def _corrected_step(self) -> _Step:
+        table, q = self._table, np.empty_like(self.z)
+        cone.aim(table, q, q, 0.0, 0.0, q)
+        step = self._step(q)
+        target = self._mu * max((1 - step.length) ** 3, self._least_centring)
+        # A predictor that barely moves says little about the curvature of the path.
+        cone.aim(table, step.s, step.z, target, 1.0 if step.length > 0.1 else step.length, q)
+        step = self._step(q)
+        for _ in range(_CORRECTORS):
+            if step.length > _GOOD_STEP:
+                break
+            cone.recentre(table, step.s, step.z, min(1.0, 1.3 * step.length + 0.2), target, q)
+            trial = self._step(q)
+            if not trial.length > step.length:
+                break
+            step = trial
+        return step
 
-    def _direction(self, q: Floats, cure: float = 1.0, refinements: int = 0) -> _Step:
+    def _step(self, q: Floats, refinements: int = 0) -> _Step:
         program, table = self._program, self._table
         dx, ds, dz = np.empty_like(self.x), np.empty_like(q), np.empty_like(q)
-        right = cure * self._unbalanced
-        cone.right_side(*self._points, table, q, cure, dx, right)
+        right = self._unbalanced.copy()
+        cone.right_side(*self._points, table, q, dx, right)
         du, factor = self._cholesky.solve(right), 0.0
         if (load := program.factored_load) is not None:
-            factor = (cure * self._border_residual() - load @ du) / (load @ self._border + program.force / LARGEST_FACTOR)
-            du += factor * self._border
-        cone.add_response(*self._points, table, du, dx)
+            flexibility = load @ self._load_response + program.force / LARGEST_FACTOR
+            factor = (self._missing_work(load) - load @ du) / flexibility
+            du += factor * self._load_response
+        cone.respond(*self._points, table, du, dx)
         for _ in range(refinements):
-            excess = -self._unbalanced
+            excess, response = -self._unbalanced, np.zeros_like(dx)
             cone.add_forces(*self._points, dx, excess)
             correction = self._cholesky.solve(-excess)
-            cone.add_response(*self._points, table, correction, dx)
+            cone.respond(*self._points, table, correction, response)
+            dx += response
             du += correction
-        primal, dual = cone.scaled_steps(table, q, cure, dx, ds, dz)
-        share = 0.9 if self._careful else _TO_BOUNDARY
-        return _Step(dx, ds, dz, du, factor, share / max(primal, share), share / max(dual, share))
+        steepest = max(cone.scaled_steps(table, q, dx, ds, dz), self._to_boundary)
+        return _Step(dx, ds, dz, du, factor, self._to_boundary / steepest)
+
+    def _take(self, step: _Step) -> None:
+        cone.advance(self._table, step.x, step.z, step.length, self.x, self.z)
+        self.u += step.length * step.u
+        self._factor += step.length * step.factor
+        self._measure()

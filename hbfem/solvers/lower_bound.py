@@ -41,7 +41,13 @@ class LowerBound:
 
 
 def lower_bound(
-    problem: Problem, mesh: Mesh, materials: Materials, tolerance: float, *, half_space: bool, careful: bool = False
+    problem: Problem,
+    mesh: Mesh,
+    materials: Materials,
+    tolerance: float,
+    *,
+    half_space: bool,
+    careful: bool = False,
 ) -> LowerBound:
     """The bound on `mesh`: for the `half_space` round it, or for the mesh with its own supports."""
     count = len(mesh.triangles)
@@ -69,7 +75,9 @@ def lower_bound(
         outer_dofs = ties.dofs.ravel()[outer.entries]
         np.add.at(load, outer_dofs, outer.load)
         padding = (0, _BLOCK - outer_dofs.shape[1])
-        dofs = np.concatenate([dofs, np.pad(outer_dofs, ((0, 0), padding), constant_values=ties.unknowns + 1)])
+        dofs = np.concatenate(
+            [dofs, np.pad(outer_dofs, ((0, 0), padding), constant_values=ties.unknowns + 1)]
+        )
         forces = np.concatenate([forces, np.pad(outer.forces, ((0, 0), (0, 0), padding))])
         block = np.concatenate([block, count + np.arange(len(outer.element))])
         element, vertex = np.concatenate([element, outer.element]), np.concatenate([vertex, outer.vertex])

@@ -8,9 +8,6 @@ from hbfem.model.problem import Problem
 from hbfem.solvers.materials import Materials
 from hbfem.solvers.slip_line import slip_line_field
 
-import os
-P = lambda k, v: float(os.environ.get(k, v))
-
 
 def rough_capacity(problem: Problem, mesh: Mesh, materials: Materials) -> float:
     """The geometric mean of the slip-line capacities of the ground at a few depths under the base."""
@@ -29,4 +26,4 @@ def starting_pressure(problem: Problem, materials: Materials, points: Floats, ca
     footing = problem.footing
     distance = np.hypot(points[..., 0], points[..., 1] + footing.depth) / footing.width
     overburden = problem.load.surcharge + materials.unit_weight.max() * np.maximum(-points[..., 1], 0.0)
-    return overburden + P("P0", 0.3) * capacity / (1 + distance) ** P("PE", 1.5)
+    return overburden + 0.3 * capacity / (1 + distance) ** 1.5

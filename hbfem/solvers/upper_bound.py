@@ -34,12 +34,20 @@ class UpperBound:
 
 
 def upper_bound(
-    problem: Problem, mesh: Mesh, materials: Materials, tolerance: float, *, half_space: bool, careful: bool = False
+    problem: Problem,
+    mesh: Mesh,
+    materials: Materials,
+    tolerance: float,
+    *,
+    half_space: bool,
+    careful: bool = False,
 ) -> UpperBound:
     """The bound on `mesh`. For the `half_space` the sides are held, so the ground beyond can stay at rest."""
     if half_space:
         sides, fixed = mesh.boundaries["roller"], mesh.boundaries["fixed"]
-        mesh = replace(mesh, boundaries={**mesh.boundaries, "roller": sides[:0], "fixed": np.concatenate([fixed, sides])})
+        mesh = replace(
+            mesh, boundaries={**mesh.boundaries, "roller": sides[:0], "fixed": np.concatenate([fixed, sides])}
+        )
     model = Discretisation(problem, mesh, VERTEX_RULE)
     program = collapse_program(model, materials)
     solver = InteriorPoint(program, model.cholesky, careful)

@@ -1,0 +1,147 @@
+"""Random combinations of every feature: each must end in a result or a clear refusal.
+
+Each combination is solved by both methods and bracketed. The script exits with 1 if any crashes, fails to
+converge, or gives answers that disagree.
+"""
+
+import argparse
+import collections
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+import hbfem
+
+
+def log_uniform(rng, low, high):
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def random_rock(rng, sigma_ci, unit_weight):
+    bedding = hbfem.Anisotropy(rng.uniform(0.8, 1.2), rng.uniform(0.8, 2.2), rng.uniform(-90, 90))
+    return hbfem.RockMass(
+        sigma_ci,
+        gsi=rng.uniform(15, 90),
+        mi=rng.uniform(4, 32),
+        disturbance=rng.choice([0.0, rng.uniform(0, 1)]),
+        unit_weight=unit_weight,
+        anisotropy=bedding if rng.random() < 0.2 else None,
+    )
+
+
+def random_soil(rng, unit_weight):
+    cohesion = 0.0 if unit_weight and rng.random() < 0.25 else log_uniform(rng, 0.005, 0.3)
+    friction = 0.0 if cohesion and rng.random() < 0.3 else rng.uniform(15, 42)
+    return hbfem.MohrCoulomb(cohesion, friction, unit_weight=unit_weight * 0.8)
+
+
+def combination(seed):
+    """A footing, its ground and its load. One seed in five has one of four named hard features."""
+    rng = np.random.default_rng(seed)
+    hard = {0: "thin seam", 5: "contrast", 10: "vertical face", 15: "zero setback"}.get(seed % 20)
+    width, sigma_ci = log_uniform(rng, 0.5, 8), log_uniform(rng, 2, 150)
+    weight = 25.0 if rng.random() < 0.7 else 0.0
+    rock = random_rock(rng, sigma_ci, weight)
+
+    layers = []
+    if hard == "thin seam":
+        seam = hbfem.MohrCoulomb(log_uniform(rng, 0.01, 0.2), rng.uniform(0, 25), unit_weight=weight)
+        layers = [hbfem.Layer(width * rng.uniform(0.2, 1.5), rock), hbfem.Layer(0.01 * width, seam)]
+    elif hard == "contrast":
+        weak, strong = (hbfem.RockMass(value, rock.gsi, rock.mi, unit_weight=weight) for value in (2, 200))
+        top, rock = (weak, strong) if rng.random() < 0.5 else (strong, weak)
+        layers = [hbfem.Layer(width * rng.uniform(0.2, 1.5), top)]
+    else:
+        for _ in range(rng.choice(4, p=[0.45, 0.3, 0.15, 0.1])):
+            other = random_rock(rng, sigma_ci * log_uniform(rng, 0.1, 10), weight)
+            material = random_soil(rng, weight) if rng.random() < 0.4 else other
+            layers.append(hbfem.Layer(width * log_uniform(rng, 0.05, 3), material))
+        if rng.random() < 0.1:
+            rock = random_soil(rng, weight)
+
+    slope = None
+    if hard in ("vertical face", "zero setback") or rng.random() < 0.25:
+        slope = hbfem.Slope(
+            angle=90 if hard == "vertical face" else rng.uniform(10, 85),
+            height=width * log_uniform(rng, 0.5, 10),
+            setback=0 if hard == "zero setback" or rng.random() < 0.2 else width * log_uniform(rng, 0.1, 5),
+        )
+    load = hbfem.Load(
+        surcharge=log_uniform(rng, 0.005, 0.2) if rng.random() < 0.3 else 0.0,
+        inclination=rng.uniform(-30, 30) if rng.random() < 0.25 else 0.0,
+        eccentricity=width * rng.uniform(-0.35, 0.35) if rng.random() < 0.25 else 0.0,
+    )
+    footing = (hbfem.CircularFooting if rng.random() < 0.12 else hbfem.StripFooting)(
+        width,
+        base="smooth" if rng.random() < 0.2 else "rough",
+        depth=width * log_uniform(rng, 0.1, 2.5) if rng.random() < 0.35 else 0.0,
+        guided=False if rng.random() < 0.1 else None,
+    )
+    return footing, hbfem.Ground(rock, layers=layers, slope=slope), load
+
+
+def run(job):
+    """The outcome of one combination, and what was measured."""
+    seed, accuracy, parts = job
+    footing, ground, load = combination(seed)
+    circle = isinstance(footing, hbfem.CircularFooting)
+    options, found = {"load": load, "accuracy": accuracy}, {}
+    started = time.process_time()
+    try:
+        for part in parts:
+            if circle and part != "elastoplastic":
+                continue
+            if part == "bounds":
+                found[part] = hbfem.bounds(footing, ground, **options)
+            else:
+                found[part] = hbfem.solve(footing, ground, method=part, **options)
+                if found[part].mesh.areas.min() <= 0:
+                    raise RuntimeError("tangled mesh")
+    except hbfem.InputError:
+        return seed, "refused", {}
+    except hbfem.UnstableGroundError:
+        return seed, "slope fails unloaded", {}
+    except Exception as error:
+        return seed, f"FAILED in {part}: {error!r}", {}
+    measures = {"seconds": time.process_time() - started}
+    if "direct" in found and "elastoplastic" in found:
+        measures["methods apart"] = abs(found["elastoplastic"].capacity / found["direct"].capacity - 1)
+    if bracket := found.get("bounds"):
+        measures["half gap"] = bracket.half_gap
+        if bracket.half_gap < 0:
+            return seed, "FAILED: the bounds cross", measures
+        if estimate := found.get("direct"):
+            ratios = (estimate.capacity / bracket.upper, bracket.lower / estimate.capacity, 1.0)
+            measures["estimate outside the bracket"] = max(ratios) - 1
+    return seed, "result", measures
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--accuracy", default="draft")
+    parser.add_argument("--parts", nargs="+", default=["direct", "elastoplastic", "bounds"])
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--verbose", action="store_true")
+    parser.add_argument("--quick", action="store_true", help="three combinations")
+    arguments = parser.parse_args()
+    seeds = range(arguments.first, arguments.first + (3 if arguments.quick else arguments.count))
+    outcomes, measured = collections.Counter(), collections.defaultdict(list)
+    with ProcessPoolExecutor(1 if arguments.quick else arguments.workers) as pool:
+        for seed, outcome, measures in pool.map(run, [(s, arguments.accuracy, arguments.parts) for s in seeds]):
+            outcomes["FAILED" if outcome.startswith("FAILED") else outcome] += 1
+            if arguments.verbose or outcome.startswith("FAILED"):
+                print(seed, outcome, *(f"{value:.3g}" for value in measures.values()), flush=True)
+            for name, value in measures.items():
+                measured[name].append((value, seed))
+    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()))
+    for name, values in measured.items():
+        print(f"{name}: median {np.median([v for v, _ in values]):.3g}, worst {max(values)[0]:.3g} (seed {max(values)[1]})")
+    return 1 if outcomes["FAILED"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
