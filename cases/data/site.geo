@@ -1,8 +1,8 @@
 // A synthetic site for own_mesh.toml. Mesh it with: gmsh -2 site.geo
-edge = 0.008;  // element size at the footing's edges
-Point(1) = {-16, 0, 0};  Point(2) = {-1, 0, 0};    Point(3) = {1, 0, 0};     Point(4) = {3, 0, 0};
-Point(5) = {4, 0, 0};    Point(6) = {16, 0, 0};    Point(7) = {16, -10, 0};  Point(8) = {-8, -10, 0};
-Point(9) = {-9, -10, 0}; Point(10) = {-16, -10, 0};
+edge = 0.01;  // element size at the footing's edges
+Point(1) = {-24, 0, 0};  Point(2) = {-1, 0, 0};    Point(3) = {1, 0, 0};     Point(4) = {3, 0, 0};
+Point(5) = {4, 0, 0};    Point(6) = {24, 0, 0};    Point(7) = {24, -10, 0};  Point(8) = {-8, -10, 0};
+Point(9) = {-9, -10, 0}; Point(10) = {-24, -10, 0};
 For i In {1:9}
   Line(i) = {i, i + 1};
 EndFor
@@ -20,7 +20,7 @@ Physical Surface("fault") = {2};
 
 // Accuracy is won at the footing's edges: grade the mesh towards them.
 Field[1] = Distance;  Field[1].PointsList = {2, 3};
-Field[2] = MathEval;  Field[2].F = Sprintf("%g + 0.25 * F1", edge);
+Field[2] = MathEval;  Field[2].F = Sprintf("%g + 0.17 * F1", edge);
 Background Field = 2;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeFromPoints = 0;

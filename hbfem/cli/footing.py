@@ -39,7 +39,7 @@ def solve(
 def bounds(
     case: CaseArgument, accuracy: AccuracyOption = None, as_json: JsonOption = False, out: OutOption = None
 ) -> None:
-    """Bracket the collapse load between rigorous lower and upper bounds."""
+    """Bracket the collapse load between rigorous bounds."""
     from hbfem.analysis.case import load_case
 
     emit(load_case(case).bounds(accuracy=accuracy), as_json, out)

@@ -62,18 +62,18 @@ def _draw_arrows(axes: Axes, fields: MeshFields, view: View) -> None:
 
 
 def draw_mechanism(axes: Axes, fields: MeshFields, sketch: Sketch, view: View) -> None:
-    """Dissipation in colour, under arrows of the velocity."""
+    """The shear strain rate in colour, under arrows of the velocity."""
     corners = fields.element_nodes[:, :3]
-    density = np.maximum(fields.dissipation, np.finfo(float).tiny)
-    power = density * np.abs(signed_areas(fields.nodes, corners)) + np.finfo(float).tiny
-    # The density is singular at the footing's edges, so the scale follows where the power is spent.
-    low, high = np.quantile(density, [0.01, 0.9], weights=power, method="inverted_cdf")
-    norm = LogNorm(min(max(low / 3, high / 1e5), high / 30), high)
-    painted = ground.paint(axes, fields.nodes, corners, density, fields.half, norm=norm, cmap="YlOrBr")
+    rate = np.maximum(ground.shear_rate(fields), np.finfo(float).tiny)
+    low, high = np.quantile(
+        rate, [0.02, 0.95], weights=ground.shearing(fields, sketch), method="inverted_cdf"
+    )
+    norm = LogNorm(min(max(low / 3, high / 1e3), high / 30), 3 * high)  # light enough for black arrows
+    painted = ground.paint(axes, fields.nodes, corners, rate, fields.half, norm=norm, cmap="YlOrBr")
     ground.draw_outline(axes, fields.nodes, corners, fields.region, fields.half)
     _draw_arrows(axes, fields, view)
     ground.frame(axes, view, sketch)
-    label = "Plastic dissipation for unit footing speed (MPa/m); arrows show the velocity"
+    label = "Shear strain per metre of footing travel (1/m); arrows show the velocity"
     ground.colour_bar(axes, painted, label, extend="both")
 
 

@@ -16,7 +16,8 @@ from hbfem.mesh.mesh import edge_table, signed_areas
 from hbfem.report.sketch import Sketch
 from hbfem.report.style import new_figure
 
-_LEFT_OUT = 0.004  # the share of the dissipation that may lie beyond each side of the window
+_LEFT_OUT = 0.004  # the share of the shearing that may lie beyond each side of the window
+_BRISK = 20.0  # shear strain for each width that the footing travels
 _AXES_WIDTH = 6.2  # inches
 _LABELS_HEIGHT = 1.25  # inches, for the x axis and a colour bar
 _TALLEST = 7.5  # inches
@@ -42,7 +43,7 @@ class View:
 
 
 def view_of(points: Floats, triangles: Ints, weights: Floats, half: bool, sketch: Sketch) -> View:
-    """The window that holds the footing and nearly all of `weights` (E,), such as the dissipation."""
+    """The window that holds the footing and nearly all of `weights` (E,), such as the shearing."""
     centres = points[triangles].mean(axis=1)
     weights = np.abs(weights) + np.finfo(float).tiny
     low, high = np.quantile(
@@ -57,11 +58,29 @@ def view_of(points: Floats, triangles: Ints, weights: Floats, half: bool, sketch
     return View(left - margin, right + margin, min(1.25 * bottom, bottom - margin / 2), top)
 
 
+def shear_rate(fields: MeshFields) -> Floats:
+    """(E,) the greatest shear strain rate in the plane, at each element's centre, in 1/m.
+
+    It shows a mechanism in any ground, whereas sand dissipates nothing.
+    """
+    corners = fields.nodes[fields.element_nodes[:, :3]]
+    opposite = np.roll(corners, -1, axis=1) - np.roll(corners, -2, axis=1)
+    areas = signed_areas(fields.nodes, fields.element_nodes[:, :3])
+    linear = opposite[..., ::-1] * [1, -1] / (2 * areas[:, None, None])
+    quadratic = np.concatenate([linear, 4 * (linear + np.roll(linear, -1, axis=1))], axis=1) / 3
+    (xx, xy), (yx, yy) = np.einsum("eni,enj->ije", fields.velocity[fields.element_nodes], quadratic)
+    return np.hypot(xx - yy, xy + yx)
+
+
+def shearing(fields: MeshFields, sketch: Sketch) -> Floats:
+    """(E,) how much of the mechanism each element shows, with singular rates capped."""
+    areas = np.abs(signed_areas(fields.nodes, fields.element_nodes[:, :3]))
+    return areas * np.minimum(shear_rate(fields), _BRISK / sketch.width) + np.finfo(float).tiny
+
+
 def mechanism_view(fields: MeshFields, sketch: Sketch) -> View:
     """The window onto a mechanism."""
-    corners = fields.element_nodes[:, :3]
-    power = fields.dissipation * np.abs(signed_areas(fields.nodes, corners))
-    return view_of(fields.nodes, corners, power, fields.half, sketch)
+    return view_of(fields.nodes, fields.element_nodes[:, :3], shearing(fields, sketch), fields.half, sketch)
 
 
 def ground_figure(view: View, rows: int = 1) -> tuple[Figure, Any]:

@@ -81,8 +81,7 @@ def _arrow(
 
 def _draw_loads(axes: Axes, sketch: Sketch, view: View) -> None:
     lean, base = math.radians(sketch.inclination), (sketch.eccentricity, -sketch.depth)
-    length = min(0.7 * view.top / math.cos(lean), 0.25 * view.width)
-    length += sketch.depth * (not sketch.inclination)
+    length = min((0.7 * view.top + sketch.depth) / math.cos(lean), 0.25 * view.width + sketch.depth)
     tail = (base[0] - length * math.sin(lean), base[1] + length * math.cos(lean))
     _arrow(axes, tail, base, VERMILION, 2.0)
     notes = [f"{abs(sketch.inclination):g}° from vertical"] * bool(sketch.inclination)

@@ -12,6 +12,7 @@ import hbfem
 from hbfem.io import archive
 from hbfem.io.csv_table import write_csv
 from hbfem.io.folder import write_folder
+from hbfem.report.ground_axes import shear_rate
 
 GOLDEN = Path(__file__).parent / "format_1"
 
@@ -132,6 +133,13 @@ def test_results_show_as_tables_and_plot_with_no_display(solved):
     assert "Settlement (mm)" in [axes.get_xlabel() for axes in solved.plot().axes]
     with pytest.raises(hbfem.InputError, match="'mechanism'"):
         solved.plot("mechanisms")
+
+
+def test_the_shear_rate_of_a_quadratic_velocity_is_exact(solved):
+    x, y = solved.fields.nodes.T
+    fields = dataclasses.replace(solved.fields, velocity=np.column_stack([x * y, 3 * x - y]))
+    x, y = fields.nodes[fields.element_nodes[:, :3]].mean(axis=1).T
+    assert shear_rate(fields) == pytest.approx(np.hypot(y + 1, x + 3), rel=1e-6)
 
 
 def test_the_mechanism_is_shown_whole_and_close(solved):
