@@ -8,7 +8,7 @@ from pathlib import Path
 from hbfem.errors import InputError
 from hbfem.io.files import read_bytes
 from hbfem.io.lab.grid import MAX_TABLE_BYTES, Grid, Row, shown, text_of
-from hbfem.io.lab.headers import is_unit, normalise, stress_factor, units_in
+from hbfem.io.lab.headers import LONGEST, is_unit, normalise, stress_factor, units_in
 from hbfem.io.lab.numbers import is_missing, is_numeric, parse_number
 from hbfem.io.lab.text import decode, text_grids
 from hbfem.io.lab.workbook import workbook_grids
@@ -51,7 +51,7 @@ def _locate(content: bytes) -> tuple[list[str], list[Row]]:
     grids = workbook_grids(content, None) if content[:2] == b"PK" else text_grids(*decode(content, None))
     for grid in grids:
         for at, row in enumerate(grid.rows[:50]):
-            headers, rows = [text_of(cell) for cell in row.cells], grid.rows[at + 1 :]
+            headers, rows = [text_of(cell)[:LONGEST] for cell in row.cells], grid.rows[at + 1 :]
             if {"gsi", "mi"} <= set(map(_role, headers)):
                 if (
                     rows
@@ -87,13 +87,25 @@ class _Table:
                 f"it needs 1 to {MAX_CASES:,} rows, and 1 to {MAX_SOURCES} columns of published values "
                 "such as n_sigma or capacity_MPa"
             )
-        if len({headers[column] for column in self.sources}) < len(self.sources):
+        if len(set(map(self.name, self.sources))) < len(self.sources):
             raise InputError("two columns of published values have one header: rename one")
         numbers = (parse_number(cell) for row in self.rows for cell in row.cells)
         self._marks = {number.mark for number in numbers if number and number.mark}
 
     def unit(self, column: int) -> str | None:
         return next(iter(units_in(self.headers[column], "stress")), None)
+
+    def is_capacity(self, column: int) -> bool:
+        """Whether a published column holds stresses, and not ratios to σci."""
+        return bool(self.unit(column)) or (self.sources[column] == "capacity" and "sigma_ci" in self.inputs)
+
+    def name(self, column: int) -> str:
+        """What to call a published column once its values are capacities in MPa."""
+        header = self.headers[column]
+        if not self.is_capacity(column):
+            return f"{header} × σci"
+        last_word = re.search(r"[ _,]*[(\[]?([^ _,(\[]+?)[)\]]?$", header)
+        return header[: last_word.start()] or header if last_word and is_unit(last_word[1]) else header
 
     def number(self, row: Row, column: int, stress: bool) -> float:
         """The cell's value, in MPa if it is a `stress`."""
@@ -118,13 +130,13 @@ class _Table:
         surcharge = Load(surcharge=given.pop("surcharge", 0.0)).surcharge
         rock = RockMass(given.get("sigma_ci", 1.0), given["gsi"], given["mi"], given.get("disturbance", 0.0))
         capacities = {}
-        for column, role in self.sources.items():
+        for column in self.sources:
             if "sigma_ci" not in given and (surcharge or self.unit(column)):
                 raise InputError("a capacity or surcharge with a unit needs a sigma_ci column beside it")
             if not is_missing(row[column]):
-                stress = bool(self.unit(column)) or (role == "capacity" and "sigma_ci" in given)
+                stress = self.is_capacity(column)
                 value = self.number(row, column, stress) * (1.0 if stress else rock.sigma_ci)
-                capacities[self.headers[column]] = _POSITIVE.check(shown(self.headers[column]), value)
+                capacities[self.name(column)] = _POSITIVE.check(shown(self.headers[column]), value)
         return PublishedCase(rock, surcharge, capacities)
 
 

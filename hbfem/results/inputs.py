@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hbfem.model.material import Property, is_function
 from hbfem.model.problem import Problem
+from hbfem.model.rock import Rock
 from hbfem.results.base import Row
 from hbfem.units import ANGLE, LENGTH, STRESS
 from hbfem.uq.inputs import describe, is_uncertain
@@ -19,7 +20,7 @@ def quantity(value: Property, unit: str = "") -> str:
         text = repr(value) if dataclasses.is_dataclass(value) else _name_function(value)
     else:
         return f"{value:.8g} {unit}".rstrip()
-    return f"{text} ({unit})" if unit else text
+    return f"in {unit}: {text}" if unit else text
 
 
 def _name_function(function: object) -> str:
@@ -53,6 +54,8 @@ def _ground(problem: Problem) -> Iterator[Row]:
             yield f"{region}.thickness", quantity(layer.thickness, LENGTH)
         for name, (value, allowed) in material.properties().items():
             yield f"{region}.{name}", quantity(value, allowed.unit)
+        if "modulus" not in material.properties():
+            yield f"{region}.modulus", "by Hoek's 2002 relation" if isinstance(material, Rock) else "nominal"
     if slope := problem.slope:
         yield "slope.angle", quantity(slope.angle, ANGLE)
         yield "slope.height", quantity(slope.height, LENGTH)

@@ -115,7 +115,9 @@ class ValidationResult(Result):
     def _tables(self) -> dict[str, list[list[Any]]]:
         others = [name for name in self._sources() if name != self.reference]
         header = ["σci (MPa)", "GSI", "mi", "D", "hbfem (MPa)", "Exact (MPa)", "Error (%)"]
-        published: list[list[Any]] = [[*header, self.reference, "Error (%)", *others]]
+        published: list[list[Any]] = [
+            [*header, f"{self.reference} (MPa)", "Error (%)", *(f"{name} (MPa)" for name in others)]
+        ]
         for case in self.cases:
             if case.published:
                 row = [case.sigma_ci, case.gsi, case.mi, case.disturbance, case.capacity, case.exact]

@@ -33,6 +33,11 @@ def test_every_layout_gives_the_same_factor(read, text, encoding):
     assert (case.rock.gsi, case.rock.mi, capacity / case.rock.sigma_ci) == pytest.approx((20, 10, 0.209))
 
 
+def test_converted_values_lose_the_header_s_unit(read):
+    [case] = read("gsi,mi,ucs,Mao (kPa),flac_kPa,n_sigma\n20,10,10,2130,1960,0.209\n")
+    assert case.capacities == pytest.approx({"Mao": 2.13, "flac": 1.96, "n_sigma × σci": 2.09})
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
