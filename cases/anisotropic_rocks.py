@@ -56,10 +56,19 @@ for name, rock in rocks.items():
         result = dataclasses.replace(result, warnings=(label, *result.warnings))
         result.save(options.out / f"synthetic_{name.lower().replace(' ', '_')}")
 
-covered: dict[str, list[bool]] = {}
-for rock in [*rocks.values()] * options.repeats:
+
+def covered(rock: dict[str, float]) -> dict[str, bool]:
     result = calibrate_synthetic(rock, splits=0)
-    for key in result.samples:
-        covered.setdefault(key, []).append(getattr(result, key).low <= rock[key] <= getattr(result, key).high)
-for key, hits in covered.items():
-    print(f"The 95% interval of {key} held the true value in {np.mean(hits):.1%} of {len(hits)} sets")
+    return {key: getattr(result, key).low <= rock[key] <= getattr(result, key).high for key in result.samples}
+
+
+if options.repeats:
+    print(
+        f"\nShare of {options.repeats} synthetic sets a rock in which the 95% interval holds the true value"
+    )
+    trials = {name: [covered(rock) for _ in range(options.repeats)] for name, rock in rocks.items()}
+    trials["All"] = [trial for each in trials.values() for trial in each]
+    for name, each in trials.items():
+        print(
+            f"{name:<22}", *(f"{key} {np.mean([it[key] for it in each]):6.1%}" for key in each[0]), sep="   "
+        )

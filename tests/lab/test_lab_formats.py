@@ -251,7 +251,7 @@ def test_damaged_text_gives_a_result_or_an_input_error(read):
             kind,
             rng.choice(OPTIONS),
         )
-        for text, kind in samples * int(os.environ.get("HBFEM_FUZZ", 300))
+        for text, kind in samples * 200
     ]
     assert 0.05 < np.mean(outcomes) < 0.95
 

@@ -75,6 +75,8 @@ def test_a_ucs_sheet_is_read_without_complaint(read, text):
         ("UCS in ksi", 1000 * PSI),
         ("UCS / kPa", 1e-3),
         ("UCSkPa", 1e-3),
+        ("UCS¹ test result (kPa)", 1e-3),
+        ("Unconfined compression (kPa)", 1e-3),
         ("Ucs (K Pa)", 1e-3),
         ("UCS (kilo-psi)", 1000 * PSI),
         ("UCS (Mega Pascals)", 1),
@@ -208,6 +210,10 @@ def test_a_squared_unit_survives_a_legacy_code_page(read, encoding):
         ("id,ucs\na,269.3\nb,265\nc,248.1\n\nid,Brazilian (MPa)\na,12\n", "another heading in row 6"),
         ("id,ucs\na,269.3\nb,265\nc,248.1\nTensile tests\na,12\n", "another heading in row 5"),
         ("id,ucs (MPa)\na,269.3\n\nid,ucs (kPa)\nb,265000\nc,248100\n", "rows 1, 4 were pooled"),
+        ("id,ucs\na,269.3\nb,265\nc,248.1\n\nTemperature (°C),20\nPage,2\n", "a detail of the report"),
+        ("ucs\n269.3\n265\n248.1\n1 Tested at natural moisture\n", "a note"),
+        ("Test,Strength\nUCS,269.3\nBrazilian,12\nUCS,265\nUCS,248.1\n", "another kind of test"),
+        ("ucs,remarks\n269.3,\n265,did not fail\n248.1,\n", "doubt on rows that were used: 3"),
         ("sigma3,sigma1\n0,269.3\n0,265\n10,400\n0,248.1\n", "confined"),
         ("Lithology,ucs\ngranite,269.3\ngranite,265\ngneiss,248.1\n", "granite, gneiss"),
     ],
@@ -302,6 +308,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, cure, op
         ("sigma3,sigma1\n38,0\n72,5\n", "triaxial", "does not exceed"),
         ("sigma3,sigma1\n0,-38\n-5,-72\n", "triaxial", "sign"),
         ("sigma3,Compressive strength\n0,38\n5,72\n", "triaxial", "σ1 or σ1 − σ3"),
+        ("sigma3,Net axial stress\n0,38\n5,72\n", "triaxial", "σ1 or σ1 − σ3"),
+        ("sigma3,Axial stress\n0,38\n5,72\nAxial stress is the deviator\n", "triaxial", "as row 4 says"),
+        ("beta,Pressure,Strength\n0,5,90\n", "anisotropy", "--column sigma3=B"),
+        ("id,,ucs\na,,100\nb,>,250\n", "ucs", "row 3.*limit"),
         ("σc,σ1\n0,38\n5,72\n", "triaxial", "--column sigma3=A"),
         ("sigma3,sigma1,deviator\n0,38,38\n5,72,72\n", "triaxial", "row 3.*deviator"),
         ("sigma3,(σ1-σ3)/2\n0,19\n5,33\n", "triaxial", "no row names"),
@@ -340,6 +350,12 @@ def test_either_angle_convention_gives_beta_from_horizontal(read, header, option
     table = read(f"{header};UCS\n0;90\n30°;40\n", "anisotropy", **options)
     assert table.values["beta"] == pytest.approx(expected)
     assert (table.values["sigma3"].tolist(), table.values["sigma1"].tolist()) == ([0, 0], [90, 40])
+
+
+def test_commas_in_psi_mark_thousands_and_the_user_is_told(read):
+    table = read('"UCS, psi"\n"39,058"\n9800\n')
+    assert table.values["ucs"] == pytest.approx([39058 * PSI, 9800 * PSI])
+    assert "--decimal comma" in table.warnings[0]
 
 
 def test_true_triaxial_rows_are_left_out_and_named(read):

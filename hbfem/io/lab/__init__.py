@@ -4,6 +4,7 @@ bytes → grids of cells (text, workbook, ags) → header and columns (layout) �
 """
 
 from hbfem.io.lab.options import LabFile
-from hbfem.io.lab.reader import LabTable, Source, read_tests
+from hbfem.io.lab.reader import LabTable, read_tests
+from hbfem.io.lab.source import Source
 
 __all__ = ["LabFile", "LabTable", "Source", "read_tests"]

@@ -20,6 +20,7 @@ from hbfem.io.lab.layout import ANY_ANGLE, Block
 from hbfem.io.lab.numbers import is_missing, parse_number
 from hbfem.io.lab.options import LabFile
 
+_PRESSURE = re.compile(r"(?i)\b(?:press|confin|lateral|radial)|^p\b")
 _ANGLE_NOTE = re.compile(r"\b(?:beta|angles?)\b")
 
 
@@ -73,6 +74,12 @@ def _stresses(block: Block, kind: str, warnings: list[str]) -> dict[str, int]:
             f"{block.label(block.columns['sigma_c'][0])} could be the confining stress or the UCS: give "
             f"--column sigma3={place} or --column ucs={place}"
         )
+    pressures = [k for k, name in enumerate(block.names) if _PRESSURE.search(name) and not _is_zero(block, k)]
+    if confining is None and not strengths and pressures:
+        raise InputError(
+            f"{block.label(pressures[0])} may be a confining stress: give --column sigma3="
+            f"{letter(pressures[0])}, or --column ucs={letter(first)} if the tests are unconfined"
+        )
     if _is_zero(block, confining) and not strengths:
         found = {"ucs": first}
         if vague != ["sigma_c"] and "compress" not in block.name(first).lower():
@@ -98,6 +105,26 @@ def _stresses(block: Block, kind: str, warnings: list[str]) -> dict[str, int]:
             )
     others = {"sigma3": confining, "sigma2": _only(block, "sigma2")}
     return found | {name: column for name, column in others.items() if column is not None}
+
+
+def _check_context(block: Block, name: str, found: dict[str, int], notes: list[Row]) -> None:
+    """Refuse a column whose group name above, or a note nearby, gives it another meaning."""
+    column, above = found[name], block.above
+    grouped = above and above.number == block.number - 1 and (column or len(above.filled) > 1)
+    if above and grouped and names_other_quantity(text_of(above[column])):
+        raise InputError(
+            f"{block.label(column)} stands under {shown(above[column])}: if it does hold the measured "
+            f"{name}, give --column {name}={letter(column)}"
+        )
+    in_words = name == "sigma1" and "deviator" not in found and "1" not in normalise(block.name(column))
+    for row in notes if in_words else ():
+        if re.search(
+            r"deviator|differential|sigma1 ?- ?sigma3", normalise(" ".join(map(text_of, row.filled)))
+        ):
+            raise InputError(
+                f"{block.label(column)} could be σ1 or σ1 − σ3, as row {row.number} says {row}: give "
+                f"--column sigma1={letter(column)} or --column deviator={letter(column)}"
+            )
 
 
 def _angles(block: Block, file: LabFile, notes: list[Row]) -> dict[str, int]:
@@ -145,14 +172,8 @@ def choose_columns(
 ) -> dict[str, Column]:
     """The columns to read, by quantity. `notes` are the titles and footnotes around the table."""
     found = _stresses(block, kind, warnings)
-    above = block.above if block.above and block.above.number == block.number - 1 else None
-    for name, column in found.items():
-        grouped = above and (column or len(above.filled) > 1) and name not in (file.columns or {})
-        if above and grouped and names_other_quantity(text_of(above[column])):
-            raise InputError(
-                f"{block.label(column)} stands under {shown(above[column])}: if it does hold the measured "
-                f"{name}, give --column {name}={letter(column)}"
-            )
+    for name in sorted(found.keys() - (file.columns or {}).keys()):
+        _check_context(block, name, found, notes)
     if kind == "anisotropy":
         found |= _angles(block, file, notes)
     for quantity, wanted in (("mi", kind == "pairs"), ("depth", file.depth), ("borehole", file.borehole)):

@@ -30,7 +30,7 @@ _LETTERS = str.maketrans(
     }
     | {"θ": " theta ", "α": " alpha ", "°": " deg ", "º": " deg ", "˚": " deg ", "′": "'", "’": "'", "´": "'"}
     | dict.fromkeys("−–—‐‑", "-")
-    | dict.fromkeys('_$\\{}"', " ")
+    | dict.fromkeys('¹_$\\{}"', " ")
 )
 # Factors to MPa that need no unit library, and those that it would not know or would take for another.
 _COMMON = {"mpa": 1.0, "kpa": 1e-3, "gpa": 1e3, "pa": 1e-6, "n/mm2": 1.0, "mn/m2": 1.0, "kn/m2": 1e-3}
@@ -57,11 +57,11 @@ _NAMES = {
     r"|^q\s*(?:f|max|peak)?$",
     "sigma3": rf"{_SIGMA}2\s*[=,]\s*(?:{_SIGMA})?3\b|{_SIGMA}3\s*=\s*{_SIGMA}2\b|{_SIGMA}3{_END}|^pc$"
     r"|\bconf(?:in\w+)?\b|\b(?:cell|chamber|lateral|radial) (?:press\w*|stress)|\bmin(?:or|imum)? principal"
-    r"|\bmanteldruck",
+    r"|\bminor stress|\bmanteldruck",
     "sigma2": rf"{_SIGMA}2{_END}|\bintermediate\b",
-    "ucs": r"\bu\.?c\.?s\b|\b(?:uniaxial|uni-axial|unconfined)\b(?=.*\b(?:strength|stress|str)\b)|^q\s*u\b"
-    r"|\beinaxiale druckfestigkeit",
-    "sigma1": rf"{_SIGMA}1{_END}|\b(?:major|max|maximum) principal|\baxial (?:\w+ )?stress",
+    "ucs": r"\bu\.?c\.?s\b|\b(?:uniaxial|uni-axial|unconfined)\b(?=.*\b(?:strength|stress|str|compression)\b)"
+    r"|^q\s*u\b|\beinaxiale druckfestigkeit",
+    "sigma1": rf"{_SIGMA}1{_END}|\b(?:major|max|maximum) principal|\bmajor stress|\baxial (?:\w+ )?stress",
     "sigma_c": rf"{_SIGMA}ci?\b",
     "peak": r"\b(?:peak|failure|ultimate|max|maximum) (?:axial )?(?:stress|strength)"
     r"|\bstress at (?:failure|peak)",
@@ -79,7 +79,7 @@ _OTHER_QUANTITY = re.compile(
     r"\b(?:resid\w*|res|post|tensile|tension|brazil\w*|bts|point|plt|is50|is|schmidt|shear|yield|crack\w*"
     r"|estimat\w+|est|predict\w+|model\w*|fit\w*|equivalent|mass|ratio|normali[sz]ed|std|sd|stdev|deviation"
     r"|error|cov|strain|modulus|rate|load|force|kn|lbf?|time|date|id|no|nr|number|mode|type|class\w*|grade"
-    r"|method|depth|diameter|length|log|ln|squared?|sqrt|results?|tests|testing|report|remarks?|notes?"
+    r"|method|depth|diameter|length|log|ln|squared?|sqrt|tests|testing|report|remarks?|notes?"
     r"|comments?|units?|status|valid|limit|from|design|characteristic)\b|[%+^*]\s*\S|%|/\s*\w|^\W*2\b"
 )
 _OTHER_TEST = r"tensi|brazil|point load|residual|modulus|\bbts\b|density|schmidt|estimat|predict"
@@ -88,7 +88,7 @@ _HARMLESS = re.compile(
     r"\b(?:stress|pressure|press|strength|str|compress\w*|comp|principal|major|minor|axial|uniaxial|triaxial"
     r"|unconfined|at|of|the|peak|failure|fail|f|max|maximum|ultimate|measured|corrected|uncorrected|applied"
     r"|total|effective|eff|intact|rock|lab|test|sample|specimen|value|dry|wet|saturated|mean|average|cell"
-    rf"|rucs|q|qu|p)\b|{_SIGMA}(?:ci?|[13d])\b|[\W_]"
+    rf"|results?|as received|air|oven|dried|natural|rucs|q|qu|p)\b|{_SIGMA}(?:ci?|[13d])\b|[\W_]"
 )
 _STATISTIC = (
     r"mean|average|avg|ave|median|total|subtotal|sum|min|max|minimum|maximum|std|stdev|stddev|st\.? ?dev"
@@ -99,12 +99,18 @@ _SUMMARY = re.compile(
     rf"(?<![\w-])(?:{_STATISTIC})(?![\w-])|^n\s*[=:]?$|^(?:number|no\.?) of ", re.IGNORECASE
 )
 _WHOLE_SUMMARY = re.compile(rf"(?:{_STATISTIC})\W*", re.IGNORECASE)
+_DETAIL = re.compile(
+    r"(?:page|sheet|date|year|temp\w*|humidity|project|job|report|revision|(?:load\w*|strain) rate)\b\D*"
+    r"|\D+:",
+    re.IGNORECASE,
+)
 _LABELS = {
     "depth": r"\b(?:depth|dpth|tiefe|profondeur|profundidad)\b|^samp top$",
     "borehole": r"^(?:bore\s?hole|drill\s?hole|hole|bh|loca|location|boring)"
     r"(?:\s*(?:id|no|name|number|ref))?\W*$",
     "unit": r"^(?:stress )?units?$",
-    "group": r"^(?:rock(?: type| name)?|litho\w*|test(?: type)?|type of test|status|valid\w*|accepted)\W*$",
+    "group": r"^(?:rock(?: type| name)?|litho\w*|test(?: type)?|type(?: of test)?|status|valid\w*"
+    r"|accepted)\W*$",
     "remarks": r"\b(?:remarks?|rem|comments?|notes?|desc\w*|observations?)\b",
 }
 
@@ -177,6 +183,11 @@ def is_statistic(text: str, among_words: bool = True) -> bool:
     return len(text) <= 60 and bool(_SUMMARY.search(text) if among_words else _WHOLE_SUMMARY.fullmatch(text))
 
 
+def is_detail(text: str) -> bool:
+    """Whether the text labels a detail of the report, as in "Page" or "Temperature (°C)"."""
+    return bool(_DETAIL.fullmatch(text[:LONGEST]))
+
+
 def angle_convention(text: str) -> str | None:
     """ "beta" or "angle_to_load" if the words say what the angle is from; "angle" if they muddle it."""
     name = normalise(text)
@@ -214,5 +225,7 @@ def parse_header(text: str) -> Header:
             mixed = quantity != "ucs" and any(re.search(other, rest) for other in others)
             if _OTHER_QUANTITY.search(rest) or (mixed and quantity != "deviator"):
                 break
+            if quantity == "sigma1" and re.search(r"\b(?:net|added|additional|excess|extra)\b", rest):
+                quantity = "strength"
             return Header(quantity, " ".join(_HARMLESS.sub(" ", rest).split()), effective)
     return Header(None)

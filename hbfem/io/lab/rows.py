@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hbfem.errors import InputError
 from hbfem.io.lab.columns import Column
 from hbfem.io.lab.grid import Grid, Row, spans, text_of
-from hbfem.io.lab.headers import is_statistic
+from hbfem.io.lab.headers import is_detail, is_statistic
 from hbfem.io.lab.layout import Block, is_text, starts_other_table
 from hbfem.io.lab.numbers import is_missing, is_numeric, parse_number
 from hbfem.io.lab.options import LabFile
@@ -15,6 +15,7 @@ _NOTE = re.compile(
     r"(?:notes?|nb|source|remarks?|key|legend)\b|[*†‡¹²³#%]+\s*[^\W\d]|```|\(?[\da-z]\)\s+\w", re.I
 )
 _RULE = re.compile(r"[-=_:+| ]{3,}")
+_QUALIFIERS = {"<", ">", "<=", ">=", "≤", "≥"}
 _MOST_SHOWN = 5
 _MOST_STATISTICS = 5
 
@@ -63,6 +64,8 @@ def _note(block: Block, row: Row, after_gap: bool, after_tests: bool) -> str | N
         return None
     if _NOTE.match(cells[0]):
         return "plain"
+    if after_tests and is_text(row) and re.match(r"\d[.)]? [A-Z]\w+ \w+ \w", cells[0]):
+        return "doubtful"
     words = len(" ".join(cells).split())
     if words < 3 or re.match(r"[-+<>≤≥~]?\s*[.,]?\d", cells[0]) or not is_text(row):
         return None
@@ -153,6 +156,7 @@ def rows_of_tests(block: Block, grid: Grid, columns: dict[str, Column], ledger: 
     # A mark that every row has, such as "mean of 3" or the # of "#12", describes the tests.
     common = set.intersection(*(_statistic_columns(block, row) for row in numeric)) if numeric[1:] else set()
     hashed = all(text_of(row[0]).startswith("#") for row in numeric)
+    labelled = is_detail(text_of(numeric[0][0]))
     tests: list[Row] = []
     other_table, previous = 0, block.number
     for row in block.rows:
@@ -167,12 +171,16 @@ def rows_of_tests(block: Block, grid: Grid, columns: dict[str, Column], ledger: 
             ledger.drop(row, f"under another heading in row {other_table}; --rows can choose them")
         elif _statistic_columns(block, row) - common and not is_text(row):
             ledger.drop(row, "a statistic, not a test")
+        elif row[0] == first and is_detail(first) and not (labelled or is_text(row)):
+            ledger.drop(row, "a detail of the report, not a test")
         elif note := _note(block, row, after_gap, after_tests):
             (ledger.ignore if note == "plain" else ledger.drop)(row, "a note")
         elif row[0] == first and first.startswith("#") and not (hashed or is_missing(first)):
             ledger.drop(row, "commented out")
         elif len(row.filled) == 1 < len(block.measured) and first[0].isalpha():
             ledger.drop(row, "no value")
+        elif any(cell in _QUALIFIERS for cell in row.cells):
+            ledger.refuse(row, f"it marks a value as a limit, not a measurement ({row}). Correct it")
         elif problem := _misaligned(block, row, grid):
             ledger.refuse(row, problem)
         else:

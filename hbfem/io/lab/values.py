@@ -28,9 +28,7 @@ class Values:
     ) -> None:
         self._grid, self._block, self._columns, self._ledger = grid, block, columns, ledger
         self.units: dict[str, set[str | None]] = {name: set() for name in columns}
-        used = [
-            row[column.index] for row in rows for column in columns.values() if column.kind or not column.unit
-        ]
+        used = [row[column.index] for row in rows for column in columns.values() if column.kind]
         self._marks = self._proven(used) or self._proven([cell for row in rows for cell in row.cells])
 
     @staticmethod
@@ -62,14 +60,20 @@ class Values:
             raise InputError(f"row {row.number} gives no known unit for {column.label}: give --unit")
         return column.unit
 
-    def _magnitude(self, row: Row, column: Column, number: Number, factor: float) -> float | None:
+    def _magnitude(self, row: Row, column: Column, number: Number, unit: str | None) -> float | None:
         """The number under the file's decimal mark; None if it is not written with the user's."""
         mark = self._ledger.file.decimal
         if mark is None and number.ambiguous:
-            text = text_of(row[column.index])
+            text, factor = text_of(row[column.index]), _factor(unit, column.kind)
+            imperial = str(unit).lower() in ("psi", "psf")
             # With three places, "24.125" MPa can only be a fraction; "24.125" kPa may be thousands.
             fraction = "." in text and (factor >= 1 or column.kind != "stress" or self._grid.delimiter == ",")
-            if len(self._marks) != 1 and not (fraction and not self._marks):
+            # Nobody gives psi to three places, and those who use psi group thousands with commas.
+            if "," in text and imperial and self._grid.delimiter != ";" and not self._marks:
+                self._ledger.warnings.append(
+                    f"The commas in {column.label} are taken to mark thousands; if not, give --decimal comma."
+                )
+            elif len(self._marks) != 1 and not (fraction and not self._marks):
                 raise InputError(
                     f"row {row.number}: {shown(text)} in {column.label} could be {number.point:g} or "
                     f"{number.comma:g}: give --decimal point or --decimal comma"
@@ -88,8 +92,7 @@ class Values:
         number, value = parse_number(cell), None
         if number and (not number.unit or (column.kind and units_in(number.unit, column.kind))):
             unit = self._unit(row, column, number)
-            factor = _factor(unit, column.kind)
-            value = self._magnitude(row, column, number, factor)
+            value = self._magnitude(row, column, number, unit)
         if number is None or value is None:
             mark = self._ledger.file.decimal
             what = "a limit, not a measurement" if is_censored(cell) else "not a number"
@@ -101,4 +104,4 @@ class Values:
                 f"Row {row.number} has a footnote mark ({shown(cell)}) and was used."
             )
         self.units[name].add(unit)
-        return value * factor
+        return value * _factor(unit, column.kind)
