@@ -58,6 +58,7 @@ class Adapted:
     """Estimated, as a share of the capacity"""
     box_scale: float
     warnings: tuple[str, ...]
+    """Of the ground, the box and a user's mesh"""
 
 
 def solve_level(problem: Problem, mesh: Mesh, accuracy: str, estimate: float | None = None) -> Level:
@@ -99,12 +100,12 @@ def adapt(problem: Problem, accuracy: str, density: FanDensity | None = None) ->
         mesh = first_mesh(
             problem, first_box(problem, scale), density or DENSITIES[accuracy], problem.symmetric
         )
-        mesh, warnings = check_standing(problem, mesh)
+        warnings = check_standing(problem, mesh)
         level = solve_level(problem, mesh, accuracy)
         if not (may_widen and level.confined):
             level, error = converge(level, accuracy)
             if not (may_widen and level.confined):
-                return Adapted(level, error, scale, (*warnings, *_warnings(level, error, accuracy)))
+                return Adapted(level, error, scale, warnings + _box_warnings(level))
         scale *= _WIDENING
 
 
@@ -112,11 +113,11 @@ def _users_mesh(problem: Problem, accuracy: str) -> Adapted:
     from hbfem.io.gmsh import read_mesh  # meshio is slow to import
 
     mesh, warnings = read_mesh(problem)
-    warnings += check_standing(problem, mesh)[1]
+    warnings += check_standing(problem, mesh)
     level = solve_level(problem, mesh, accuracy)
     if len(mesh.triangles) > _CHECKED_ELEMENTS:
         warnings += ("This mesh is solved as it is, and is too large for its error to be estimated.",)
-        return Adapted(level, None, 1.0, (*warnings, *_warnings(level, 0.0, accuracy)))
+        return Adapted(level, None, 1.0, warnings + _box_warnings(level))
     finer, rest = converge(level, accuracy)
     error = abs(level.capacity / finer.capacity - 1) + rest
     if error > TARGETS[accuracy]:
@@ -124,19 +125,13 @@ def _users_mesh(problem: Problem, accuracy: str) -> Adapted:
             f"This mesh is solved as it is, and its error is about {error:.1%}: refined, it gives "
             f"{finer.capacity:.4g} MPa. Make it finer, above all at the footing's edges.",
         )
-    return Adapted(level, error, 1.0, (*warnings, *_warnings(level, 0.0, accuracy)))
+    return Adapted(level, error, 1.0, warnings + _box_warnings(level))
 
 
-def _warnings(level: Level, error: float, accuracy: str) -> list[str]:
-    warnings = []
-    if level.confined:
-        warnings.append(
-            "Plastic flow meets the boundary of the domain, whose supports add capacity that open ground "
-            "would not have. Unless that boundary is real, make the domain larger."
-        )
-    if error > TARGETS[accuracy]:
-        warnings.append(
-            f"The mesh error is about {error:.1%} at the limit of {len(level.mesh.triangles):,} elements, more "
-            f'than the {TARGETS[accuracy]:.1%} that accuracy = "{accuracy}" aims at. Bounds give a rigorous bracket.'
-        )
-    return warnings
+def _box_warnings(level: Level) -> tuple[str, ...]:
+    if not level.confined:
+        return ()
+    return (
+        "Plastic flow meets the boundary of the domain, whose supports add capacity that open ground "
+        "would not have. Unless that boundary is real, make the domain larger.",
+    )

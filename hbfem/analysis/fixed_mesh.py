@@ -11,7 +11,7 @@ from hbfem._typing import Bools, Floats
 from hbfem.analysis.adaptation import TARGETS, Adapted, Level, adapt, solve_level
 from hbfem.analysis.meshing import first_box, first_mesh
 from hbfem.analysis.solvers import check_method, solve_collapse, with_retry
-from hbfem.analysis.standing import check_standing, may_fail_unloaded
+from hbfem.analysis.standing import may_fail_unloaded
 from hbfem.errors import ConvergenceError, InputError, UnstableGroundError
 from hbfem.mesh.fan import FanDensity
 from hbfem.mesh.mesh import Mesh
@@ -90,7 +90,6 @@ class FixedMesh:
 
         best = adapt(problem, accuracy if problem.axisymmetric else _REFERENCE[accuracy])
         mesh = first_mesh(problem, first_box(problem, best.box_scale), _DENSITIES[accuracy], symmetric)
-        mesh, _ = check_standing(problem, mesh)
         if correlation_lengths:
             mesh = _resolve_field(mesh, best.level, correlation_lengths)
         level = solve_level(problem, mesh, accuracy)
@@ -102,7 +101,7 @@ class FixedMesh:
             level = solve_level(
                 problem, refine_for_collapse(level.model, level.collapse), accuracy, level.capacity
             )
-        warnings = tuple(text for text in best.warnings if not text.startswith("The mesh error"))
+        warnings = best.warnings
         if (error := _error(level, best)) > 1.5 * TARGETS[accuracy]:
             warnings += (
                 f"The study's mesh is about {error:.1%} off on the mean ground, and so is every sample.",

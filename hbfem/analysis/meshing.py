@@ -6,7 +6,7 @@ from hbfem._typing import Bools, Floats
 from hbfem.mesh.fan import FanDensity
 from hbfem.mesh.generate import Box, footing_mesh
 from hbfem.mesh.mesh import Mesh
-from hbfem.mesh.refine import limit_size, split_corners
+from hbfem.mesh.refine import limit_size, open_fan, split_corners
 from hbfem.model.material import Material, values_at
 from hbfem.model.problem import Problem
 from hbfem.solvers.slip_line import SlipLineField, slip_line_field
@@ -20,6 +20,7 @@ DENSITIES = {
 
 _SLOPE_DIVISIONS = 3  # element sides along a slope's height, before any adaptive refinement
 _SLOPE_ELEMENTS = 1500
+_CORNER_ANGLE = 0.35  # radians, between the rays at a crest or a toe
 
 
 def guide_field(problem: Problem, material: Material, level: float) -> SlipLineField:
@@ -78,6 +79,8 @@ def first_mesh(problem: Problem, box: Box, density: FanDensity, half: bool) -> M
 
         sizes = (max(slope.height, slope.run) / _SLOPE_DIVISIONS, slope.height / _SLOPE_DIVISIONS)
         mesh = limit_size(mesh, sizes, near_face, len(mesh.triangles) + _SLOPE_ELEMENTS)
+        for corner in ((crest, 0.0), (crest + slope.run, -slope.height)):
+            mesh = open_fan(mesh, corner, _CORNER_ANGLE)
     return split_corners(mesh)
 
 

@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from hbfem.analysis.adaptation import adapt
+from hbfem.analysis.adaptation import TARGETS, adapt
 from hbfem.analysis.reporting import exact_capacity, mesh_fields, settlement_warnings
 from hbfem.analysis.solvers import check_method, solve_collapse, with_retry
 from hbfem.errors import ConvergenceError
@@ -60,6 +60,11 @@ def solve(
                 f"the load–settlement curve levels off at {collapse.capacity:.4g} MPa, but the same mesh has a "
                 f'collapse load of {level.capacity:.4g} MPa; use method = "direct"'
             )
+    if adapted.error and adapted.error > TARGETS[accuracy] and not problem.domain.mesh:
+        warnings.append(
+            f"The mesh error is about {adapted.error:.1%} at the limit of {len(model.mesh.triangles):,} elements, "
+            f'more than the {TARGETS[accuracy]:.1%} that accuracy = "{accuracy}" aims at.'
+        )
     inputs = [*describe_problem(problem), ("analysis.method", method), ("analysis.accuracy", accuracy)]
     if pressure is not None:
         inputs.append(("analysis.working_pressure", quantity(pressure, STRESS)))

@@ -17,7 +17,7 @@ from hbfem.solvers.stability import load_factor
 
 _CLEARLY_STABLE = 3.0  # a first mesh does not overstate the factor this much
 _MARGINAL = 1.3
-_PASSES = 7
+_PASSES = 8
 _CURE = "Flatten or lower it, or check the strengths and unit weights"
 
 
@@ -27,35 +27,41 @@ def may_fail_unloaded(problem: Problem, materials: Materials) -> bool:
     return uneven and bool(problem.load.surcharge > 0 or materials.unit_weight.any())
 
 
-def check_standing(problem: Problem, mesh: Mesh) -> tuple[Mesh, tuple[str, ...]]:
-    """Raise if the ground falls by itself. Returns the mesh, refined where it nearly does, and warnings."""
+def check_standing(problem: Problem, mesh: Mesh) -> tuple[str, ...]:
+    """Raise if the ground falls by itself. Returns a warning if it nearly does."""
     materials = element_materials(problem, mesh)
     if not may_fail_unloaded(problem, materials):
-        return mesh, ()
+        return ()
     _check_loose_face(problem, mesh, materials)
-    unloaded = replace(
-        problem, footing=replace(problem.footing, guided=True), load=Load(surcharge=problem.load.surcharge)
-    )
     factors: list[float] = []
     while True:
-        model = Discretisation(unloaded, _without_footing(mesh))
-        collapse = with_retry(load_factor, model, element_materials(problem, mesh))
-        factors.append(collapse.capacity)
+        factor, finer = refine_for_standing(problem, mesh)
+        factors.append(factor)
         if factors[-1] < 1:
             raise UnstableGroundError(
                 "the slope fails under its own weight, before the footing is loaded: it carries only "
                 f"{max(factors[-1], 0):.0%} of its weight and surcharge. {_CURE}"
             )
-        settled = len(factors) > 2 and factors[-1] - 3 * abs(factors[-3] - factors[-1]) > _MARGINAL
+        settled = len(factors) > 2 and factors[-1] - 2 * abs(factors[-3] - factors[-1]) > 1
         if factors[-1] > _CLEARLY_STABLE or settled or len(factors) == _PASSES:
             break
-        mesh = _with_footing(refine_for_collapse(model, collapse), mesh)
+        mesh = finer
     if factors[-1] > _MARGINAL:
-        return mesh, ()
-    return mesh, (
-        f"The slope is close to failing without the footing: it carries only {factors[-1]:.2f} times its "
+        return ()
+    return (
+        f"The slope is close to failing without the footing: it carries only about {factors[-1]:.2f} times its "
         "own weight and surcharge. Check its stability separately.",
     )
+
+
+def refine_for_standing(problem: Problem, mesh: Mesh) -> tuple[float, Mesh]:
+    """The multiple of its weight and surcharge that the ground carries, and the mesh refined for that failure."""
+    unloaded = replace(
+        problem, footing=replace(problem.footing, guided=True), load=Load(surcharge=problem.load.surcharge)
+    )
+    model = Discretisation(unloaded, _without_footing(mesh))
+    collapse = with_retry(load_factor, model, element_materials(problem, mesh))
+    return collapse.capacity, _with_footing(refine_for_collapse(model, collapse), mesh)
 
 
 def _check_loose_face(problem: Problem, mesh: Mesh, materials: Materials) -> None:

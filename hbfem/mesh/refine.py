@@ -9,6 +9,7 @@ from hbfem.mesh.mesh import Mesh
 from hbfem.mesh.split import split_triangles
 
 _NEARLY = 0.85
+_FAN_PASSES = 8
 
 
 def side_lengths(mesh: Mesh, units: tuple[float, float] = (1.0, 1.0)) -> Floats:
@@ -65,3 +66,21 @@ def split_corners(mesh: Mesh) -> Mesh:
     _, sides = mesh.topology
     outer = np.bincount(sides.ravel()) == 1
     return refine(mesh, outer[sides].sum(axis=1) == 2, np.where(outer[sides], 0.0, side_lengths(mesh)))
+
+
+def open_fan(mesh: Mesh, point: tuple[float, float], widest: float) -> Mesh:
+    """Add rays at the vertex nearest `point`, until they are at most `widest` radians apart."""
+    vertex = np.argmin(np.linalg.norm(mesh.points - point, axis=1))
+    for _ in range(_FAN_PASSES):
+        element, corner = np.nonzero(mesh.triangles == vertex)
+        ahead, behind = (
+            mesh.points[mesh.triangles[element, (corner + turn) % 3]] - mesh.points[vertex] for turn in (1, 2)
+        )
+        wide = np.arctan2(2 * mesh.areas[element], (ahead * behind).sum(axis=1)) > widest
+        if not wide.any():
+            break
+        edges, sides = mesh.topology
+        chosen = np.zeros(len(edges), bool)
+        chosen[sides[element, (corner + 1) % 3][wide]] = True
+        mesh = bisect(mesh, chosen, side_lengths(mesh))
+    return mesh

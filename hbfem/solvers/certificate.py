@@ -14,7 +14,8 @@ logger = logging.getLogger(__name__)
 
 ROUND_OFF = 1e-8
 """An equation that must hold exactly may be out by this share of the load."""
-_CENTRING_STEPS = 8
+_CENTRING_STEPS = 20
+_POLISHING_STEPS = 4
 
 
 def dissipation(program: Program, u: Floats) -> tuple[Floats, float]:
@@ -44,9 +45,7 @@ def upper_value(program: Program, solver: InteriorPoint) -> float | None:
     value = work.sum() - program.load @ solver.u
     slack = violation * max(np.abs(solver.x[:, 0]).max(), program.scale)
     logger.debug("upper %.8g, violation %.1e", value, slack / abs(solver.value))
-    # An admissible mechanism that dissipates far more than the optimum is a bound, but a needlessly poor one.
-    close = value - solver.value <= 3 * solver.error * abs(solver.value)
-    return float(value + slack) if close and slack <= ROUND_OFF * abs(value) else None
+    return float(value + slack) if slack <= ROUND_OFF * abs(value) < np.inf else None
 
 
 def lower_value(program: Program, solver: InteriorPoint) -> float | None:
@@ -70,9 +69,16 @@ def lower_value(program: Program, solver: InteriorPoint) -> float | None:
 def certified(
     program: Program, solver: InteriorPoint, value_of: Callable[[Program, InteriorPoint], float | None]
 ) -> float:
-    """Centre the solver's iterate until `value_of` accepts it."""
-    for _ in range(_CENTRING_STEPS):
-        if (value := value_of(program, solver)) is not None:
+    """Centre the solver's iterate until `value_of` accepts it, and leave the solver there."""
+    optimum, error = solver.value, solver.error
+    for step in range(_CENTRING_STEPS):
+        value = value_of(program, solver)
+        # A field far from the optimum is still a bound, but another step or two may well improve it.
+        if value is not None and (
+            abs(value - optimum) <= 3 * error * abs(optimum) or step >= _POLISHING_STEPS
+        ):
             return value
-        solver.centre()
+        if not solver.error < 100 * error:
+            break
+        solver.centre(for_stress=value_of is lower_value)
     raise ConvergenceError("a bound could not be certified to round-off; try another accuracy")

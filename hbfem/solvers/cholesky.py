@@ -11,8 +11,9 @@ from hbfem._typing import Floats, Ints
 from hbfem.solvers.blas import dgemm, dsyrk, one_thread
 from hbfem.solvers.symbolic import analyse, block_slots
 
-# A pivot this far below its diagonal entry is round-off: the row depends on earlier ones.
+# A pivot this far below its diagonal entry is round-off: the row depends on earlier ones, or nearly so.
 _LOST_PIVOT = 1e-15
+_STAND_IN = 100.0  # times that
 _BLOCK = 16  # columns factored by plain loops between BLAS calls
 # BLAS takes every argument by address. These live outside the kernel, which frees an array after its last use.
 _LETTERS = np.array([ord(letter) for letter in "LNT"], np.uint8)
@@ -22,7 +23,8 @@ _SCALARS = np.array([-1.0, 1.0, 0.0])
 class Cholesky:
     """Solves K x = b for a symmetric positive semi-definite K assembled from blocks on `dofs` (E, m).
 
-    Entries of `dofs` from `unknowns` up are held, and left out of K. A dependent row gets x = 0.
+    Entries of `dofs` from `unknowns` up are held, and left out of K. A lost pivot is replaced by a small one, so
+    the factor still suits iterative refinement. An empty row gets x = 0.
     """
 
     def __init__(self, dofs: Ints, unknowns: int) -> None:
@@ -35,7 +37,7 @@ class Cholesky:
         self._inverse_pivots = np.empty(unknowns)
 
     def factor(self, blocks: Floats) -> int:
-        """Factor the sum of the symmetric `blocks` (E, m, m). Returns the number of dependent rows."""
+        """Factor the sum of the symmetric `blocks` (E, m, m). Returns the number of lost pivots."""
         s = self._structure
         _assemble(blocks.reshape(-1), self._source, self._target, self._values)
         with one_thread():
@@ -184,12 +186,11 @@ def _factor_columns(
             for i in range(row, step):
                 values[column + i] -= wa * values[a + i]
             k += 1
-        pivot = values[column + row]
-        if pivot > inverse_pivots[first + j]:
-            scale = 1 / np.sqrt(pivot)
-        else:
-            scale = 0.0
+        pivot, least = values[column + row], inverse_pivots[first + j]
+        if not pivot > least:
+            pivot = _STAND_IN * max(least, -pivot)
             lost += 1
+        scale = 1 / np.sqrt(pivot) if pivot > 0 else 0.0
         inverse_pivots[first + j] = scale
         for i in range(row, step):
             values[column + i] *= scale

@@ -128,7 +128,9 @@ def linearise(
         lean = np.sqrt(w1 * w1 + w2 * w2)
         stretch = 2 * lean * lean + 1
         corner = square * stretch
-        main = np.sqrt(corner / (slope * slope + (curve * slope + proximal) * corner))
+        main = np.sqrt(
+            corner / (slope * slope + (curve * slope + proximal / (p * p + 25 * s0 * s0)) * corner)
+        )
         table[k, SLOPE], table[k, SLIP], table[k, CURVE], table[k, ETA] = slope, slip, curve, eta
         table[k, W0], table[k, W1], table[k, W2] = w0, w1, w2
         table[k, L0], table[k, L1], table[k, L2] = l0, l1, l2

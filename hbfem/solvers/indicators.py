@@ -12,6 +12,9 @@ from hbfem.solvers.program import IN_PLANE
 from hbfem.solvers.upper_bound import UpperBound
 
 _MARKED = 0.22  # of the elements in each pass, which adds about half as many again
+# Past these, an element costs the factorisation more digits than it gains the answer.
+_SMALLEST = 1e-5  # footing widths
+_SLENDEREST = 1000.0  # longest side squared, over area
 
 
 def dissipation(model: Discretisation, collapse: Collapse) -> Floats:
@@ -52,7 +55,7 @@ def refine_for_collapse(model: Discretisation, collapse: Collapse) -> Mesh:
     # Where stress is uniform, as in a band that is too thick, the shearing alone shows the need.
     error += 0.003 * _shear_power(model, collapse)
     return _refine_worst(
-        mesh, error, _velocity_sizes(model, collapse.velocity) + 0.7 * _relative(side_lengths(mesh))
+        model, mesh, error, _velocity_sizes(model, collapse.velocity) + 0.7 * _relative(side_lengths(mesh))
     )
 
 
@@ -74,10 +77,14 @@ def refine_for_gap(mesh: Mesh, lower: LowerBound, upper: UpperBound) -> Mesh:
         + _relative(stress_change)
         + _relative(side_lengths(mesh))
     )
-    return _refine_worst(mesh, gap / gap.sum() + mirror / mirror.sum(), size)
+    return _refine_worst(upper.model, mesh, gap / gap.sum() + mirror / mirror.sum(), size)
 
 
-def _refine_worst(mesh: Mesh, error: Floats, size: Floats) -> Mesh:
+def _refine_worst(model: Discretisation, mesh: Mesh, error: Floats, size: Floats) -> Mesh:
+    lengths = side_lengths(mesh)
+    longest = lengths.max(axis=1)
+    error = np.where(longest > _SMALLEST * model.problem.footing.width, error, 0)
+    size = np.where((longest**2 > _SLENDEREST * mesh.areas)[:, None], lengths, size)
     # Mirror images score the same but for round-off, and must be treated alike.
     return refine(mesh, error >= np.quantile(error, 1 - _MARKED, method="lower") * (1 - 1e-6), size)
 

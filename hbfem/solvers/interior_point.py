@@ -20,14 +20,17 @@ LARGEST_FACTOR = 4.0
 _MAX_ITERATIONS = 200
 _PATIENCE = 25  # iterations with no new lowest error
 _FIRST_GAP = 6.0  # in rough capacities
-# A pull towards the last mean stress, as weak as the barrier of a cap at 100 times the capacity.
+# A pull towards the last mean stress, as weak as the barrier of a cap at 100 times that stress.
 # Frictionless ground has no other stiffness against a change of pressure.
 _PROXIMAL = 1e-4
 _CORRECTORS = 2
+_REFINEMENTS = 20
+_EXACT = 1e-10  # of the value: equilibrium as good as double precision allows
 _GOOD_STEP = 0.8  # a longer step is not worth a corrector
 
 
 class _Step(NamedTuple):
+    q: Floats
     x: Floats
     s: Floats
     z: Floats
@@ -54,7 +57,7 @@ class InteriorPoint:
         self.z[:, 0] = self._mu / self.x[:, 3]
         self.u = np.zeros(len(program.load))
         self.u[-2] = program.factored_load is None
-        self._factor = 0.0
+        self._factor, self._proximal = 0.0, _PROXIMAL
         self._table = np.empty((count, cone.COLUMNS))
         self._blocks = np.zeros((len(program.dofs), size, size))
         self.iterations = 0
@@ -71,18 +74,23 @@ class InteriorPoint:
                     "try another accuracy or method"
                 )
             self._factorise()
-            self._take(self._corrected_step())
+            self._take(self._refined(self._corrected_step(), self._shortfall / 100))
 
-    def centre(self) -> None:
-        """One step that removes the residuals and leaves the gap, which moves every point inside its cone."""
+    def centre(self, for_stress: bool) -> None:
+        """One step that removes the residuals and leaves the gap, which moves every point inside its cone.
+
+        The proximal pull steadies the stresses but spoils the flow rule, so it is set to suit the field wanted.
+        """
+        self._proximal = float(np.clip(self._proximal * (10 if for_stress else 0.1), 1e-10, 1.0))
+        self._measure()
         self._factorise()
         q = np.empty_like(self.z)
         cone.aim(self._table, q, q, self._mu, 0.0, q)
-        self._take(self._step(q, refinements=2))
+        self._take(self._refined(self._step(q), _EXACT * abs(self.value)))
 
     def _measure(self) -> None:
         program = self._program
-        proximal = _PROXIMAL * self._mu / program.scale**2
+        proximal = self._proximal * self._mu
         gap, work = cone.linearise(
             *self._points, program.cones, self.x, self.z, self.u, proximal, self._table
         )
@@ -97,7 +105,7 @@ class InteriorPoint:
             self.value, size = self._factor, program.force
             work += abs(self._missing_work(program.factored_load)) * max(self._factor, 1.0)
         self._unbalanced = -forces
-        work += float((np.abs(forces[:-2]) * (np.abs(self.u[:-2]) + 1)).sum())
+        work += self._work_of(forces)
         self._shortfall, self.error = gap + work, (gap + work) / size
         logger.debug(
             "%3d  value %.8g  gap %.1e  residual %.1e", self.iterations, self.value, gap / size, work / size
@@ -125,6 +133,7 @@ class InteriorPoint:
         for _ in range(_CORRECTORS):
             if step.length > _GOOD_STEP:
                 break
+            q = q.copy()
             cone.recentre(table, step.s, step.z, min(1.0, 1.3 * step.length + 0.2), target, q)
             trial = self._step(q)
             if not trial.length > step.length:
@@ -132,9 +141,9 @@ class InteriorPoint:
             step = trial
         return step
 
-    def _step(self, q: Floats, refinements: int = 0) -> _Step:
+    def _step(self, q: Floats) -> _Step:
         program, table = self._program, self._table
-        dx, ds, dz = np.empty_like(self.x), np.empty_like(q), np.empty_like(q)
+        dx = np.empty_like(self.x)
         right = self._unbalanced.copy()
         cone.right_side(*self._points, table, q, dx, right)
         du, factor = self._cholesky.solve(right), 0.0
@@ -143,15 +152,50 @@ class InteriorPoint:
             factor = (self._missing_work(load) - load @ du) / flexibility
             du += factor * self._load_response
         cone.respond(*self._points, table, du, dx)
-        for _ in range(refinements):
-            excess, response = -self._unbalanced, np.zeros_like(dx)
-            cone.add_forces(*self._points, dx, excess)
-            correction = self._cholesky.solve(-excess)
-            cone.respond(*self._points, table, correction, response)
-            dx += response
-            du += correction
-        steepest = max(cone.scaled_steps(table, q, dx, ds, dz), self._to_boundary)
-        return _Step(dx, ds, dz, du, factor, self._to_boundary / steepest)
+        return self._completed(q, dx, du, factor)
+
+    def _completed(self, q: Floats, dx: Floats, du: Floats, factor: float) -> _Step:
+        ds, dz = np.empty_like(q), np.empty_like(q)
+        steepest = max(cone.scaled_steps(self._table, q, dx, ds, dz), self._to_boundary)
+        return _Step(q, dx, ds, dz, du, factor, self._to_boundary / steepest)
+
+    def _refined(self, step: _Step, allowed: float) -> _Step:
+        """`step`, with the forces that round-off left in it brought down to `allowed` by conjugate gradients."""
+
+        def forces_of(stress: Floats) -> Floats:
+            forces = np.zeros_like(self.u)
+            cone.add_forces(*self._points, stress, forces)
+            forces[-2:] = 0.0
+            return forces
+
+        residual = self._unbalanced - forces_of(step.x)
+        if self._program.factored_load is not None:
+            residual += step.factor * self._program.factored_load
+        residual[-2:] = 0.0
+        least = self._work_of(residual)
+        best, dx, du, direction, product = step, step.x, step.u, np.zeros_like(self.u), 1.0
+        for _ in range(_REFINEMENTS):
+            if not least > allowed:
+                break
+            preconditioned = self._cholesky.solve(residual)
+            previous, product = product, (residual * preconditioned).sum()
+            if not product > 0:
+                break
+            direction = preconditioned + product / previous * direction
+            response = np.zeros_like(dx)
+            cone.respond(*self._points, self._table, direction, response)
+            forces = forces_of(response)
+            if not (curvature := (direction * forces).sum()) > 0:
+                break
+            length = product / curvature
+            dx, du, residual = dx + length * response, du + length * direction, residual - length * forces
+            if (work := self._work_of(residual)) < least:
+                least, best = work, step._replace(x=dx, u=du)
+        return step if best is step else self._completed(step.q, best.x, best.u, step.factor)
+
+    def _work_of(self, forces: Floats) -> float:
+        """The most that unbalanced forces can change the value."""
+        return float((np.abs(forces[:-2]) * (np.abs(self.u[:-2]) + 1)).sum())
 
     def _take(self, step: _Step) -> None:
         cone.advance(self._table, step.x, step.z, step.length, self.x, self.z)
