@@ -131,7 +131,7 @@ class _Search:
                 runner, pressure, fingerprint(pressure), gradients=self.options.gradients, positive=True
             )
             point = find_design_point(margin, self.target + (self.offset or 0))
-            if not point.converged and point.margin < 0 and point.slope == 0:
+            if math.isinf(point.margin):
                 raise AnalysisError(
                     "the ground itself is too likely to fail under its own weight, at any width"
                 )

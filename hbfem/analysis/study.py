@@ -33,7 +33,7 @@ from hbfem.uq import draws
 from hbfem.uq.fingerprint import fingerprint
 from hbfem.uq.form import Margin, find_design_point
 from hbfem.uq.propagation import Options, Output, propagate
-from hbfem.uq.reliability import importance_sampling
+from hbfem.uq.reliability import conflict_warnings, importance_sampling
 from hbfem.uq.runner import Progress, Resources
 
 _PRESSURE = Range(1e-6, 1e5, STRESS)
@@ -103,7 +103,7 @@ def study(
             )
         with sampled.runner(resources) as runner:
             responses, surrogate, table = propagate(runner, options, outputs)
-            reliability = None
+            reliability, doubts = None, []
             if demand is not None:
                 margin = Margin(
                     runner,
@@ -114,6 +114,7 @@ def study(
                     surrogate=surrogate,
                 )
                 reliability = importance_sampling(margin, find_design_point(margin), options.seed, "pressure")
+                doubts = [*reliability.warnings, *conflict_warnings(reliability, margin, table[:, CAPACITY])]
 
     space = sampled.space
     first = space.values(draws.independent(options.seed, space.size)(0))
@@ -138,6 +139,7 @@ def study(
         mesh=sampled.fixed.mesh,
         sensitivity=sampled.sensitivities(),
         input_std={name: each.moments()[1] for name, each in space.distributions.items()},
+        input_unit={name: allowed.unit for name, (_, allowed) in problem.uncertain().items()},
         realisation={name: np.where(sampled.masks[name], first[name], np.nan) for name in space.expansions},
         sketch=Sketch.of(problem),
         inputs=(
@@ -150,7 +152,7 @@ def study(
             *runner.warnings(),
             *_sample_warnings(table, working, sampled.fixed.mean.boundary_share),
             *(warning for response in responses for warning in response.warnings),
-            *(reliability.warnings if reliability else ()),
+            *doubts,
         ),
     )
 
@@ -171,7 +173,7 @@ def _sample_warnings(table: Floats, working: float | None, mean_at_boundary: flo
     if fallen := np.count_nonzero(table[:, CAPACITY] == 0):
         warnings.append(
             f"In {fallen} of {count} samples the ground fails under its own weight. They count as zero "
-            'capacity, which a surrogate follows poorly: use propagation = "monte-carlo".'
+            "capacity."
         )
     if working is not None and (sunk := np.count_nonzero(~np.isfinite(table[:, SETTLEMENT]))):
         warnings.append(

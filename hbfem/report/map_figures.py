@@ -44,7 +44,9 @@ def sensitivity_figure(mesh: Mesh, effects: Mapping[str, Floats], sketch: Sketch
     return figure
 
 
-def realisation_figure(mesh: Mesh, fields: Mapping[str, Floats], sketch: Sketch) -> Figure:
+def realisation_figure(
+    mesh: Mesh, fields: Mapping[str, Floats], units: Mapping[str, str], sketch: Sketch
+) -> Figure:
     """Each field by element, over the whole domain."""
     (left, bottom), (right, top) = mesh.points.min(axis=0), mesh.points.max(axis=0)
     view = ground.View(-right if mesh.half else left, right, bottom, top + 0.04 * (right - left))
@@ -53,6 +55,7 @@ def realisation_figure(mesh: Mesh, fields: Mapping[str, Floats], sketch: Sketch)
     for axes, name in zip(list(figure.axes), names, strict=True):
         painted = ground.paint(axes, mesh.points, mesh.triangles, fields[name], mesh.half, cmap=COLOUR_MAP)
         bar = ground.colour_bar(axes, painted, "")
-        bar.set_label(f"{name}: one synthetic realisation", parse_math=False)
+        unit = f" ({units[name]})" if units[name] else ""
+        bar.set_label(f"{name}{unit}: one synthetic realisation", parse_math=False)
         _finish(axes, mesh, view, sketch)
     return figure

@@ -23,7 +23,7 @@ def density_figure(response: Propagation, name: str, unit: str, tail: str, scale
         axes.hist(values, bins, density=True, color=SKY, alpha=0.5, label=solves)
     else:
         axes.plot(values, 0 * values, "|", color=GREY, markersize=14, clip_on=False, label=solves)
-    axes.plot(x, density, color=BLUE, label="Smoothed" if response.q2 is None else "Surrogate")
+    axes.plot(x, density, color=BLUE, label="Density")
     mean, quantile = scale * response.mean, scale * response.quantiles[tail]
     axes.axvline(mean, color="black", linewidth=1, label=f"Mean, {mean:#.4g} {unit}")
     axes.axvline(
@@ -34,7 +34,7 @@ def density_figure(response: Propagation, name: str, unit: str, tail: str, scale
     return figure
 
 
-def sobol_figure(sobol: Mapping[str, Mapping[str, float]]) -> Figure:
+def sobol_figure(sobol: Mapping[str, Mapping[str, float]], correlated: bool) -> Figure:
     """Each input's two indices, the weightiest input on top."""
     names = sorted(sobol, key=lambda name: sobol[name]["first"])
     figure, axes = new_figure(height=min(9.0, 1.3 + 0.5 * len(names)))
@@ -43,7 +43,8 @@ def sobol_figure(sobol: Mapping[str, Mapping[str, float]]) -> Figure:
         bars = axes.barh(rows + shift, [sobol[name][key] for name in names], 0.38, color=colour, label=label)
         axes.bar_label(bars, fmt="%.3f", padding=3, fontsize="small")
     axes.set_yticks(rows, names, parse_math=False)
-    axes.set(xlabel="Sobol index: share of the capacity's variance", xlim=(0, 1.1))
+    note = "\nCorrelated inputs share variance, so a first-order index may exceed its total" * correlated
+    axes.set(xlabel=f"Sobol index: share of the capacity's variance{note}", xlim=(0, 1.1))
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     return figure
 

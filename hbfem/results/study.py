@@ -80,6 +80,7 @@ class StudyResult(Result):
     sensitivity: dict[str, Floats]
     """On the mean rock, the derivative of capacity by each input in each element of `mesh`"""
     input_std: dict[str, float]
+    input_unit: dict[str, str]
     realisation: dict[str, Floats]
     """One draw of each field, by element"""
     sketch: Sketch
@@ -165,6 +166,10 @@ class StudyResult(Result):
         for name, count in self.modes.items():
             dropped = f"at most {self.dropped_variance[name]:.1%} of its variance dropped"
             rows.append((f"Field {name}", f"{count} mode{'s' * (count > 1)}, {dropped}"))
+        if self.correlated and self.sobol:
+            rows.append(
+                ("Correlated inputs", "they share variance, so first-order indices may exceed totals")
+            )
         error = "not estimated" if self.mesh_error is None else f"{self.mesh_error:.2%}"
         counts = {"reused": self.solves_reused, "retried": self.solves_retried, "failed": len(self.failures)}
         return [
@@ -197,10 +202,10 @@ class StudyResult(Result):
                 else "to the capacities by least-angle regression"
             )
             parts.append(
-                f"A polynomial chaos expansion is fitted {how}, and the statistics are the expansion's. Q² "
-                "is measured on solves that were left out of the fit. An input's first-order Sobol index is "
-                "the share of the variance that knowing it exactly would remove; its total index is the "
-                "share that would remain if all the others were known."
+                f"A polynomial chaos expansion is fitted {how}. The statistics are the expansion's, unless a "
+                "warning says otherwise, and Q² is measured on solves that were left out of the fit. An "
+                "input's first-order Sobol index is the share of the variance that knowing it exactly would "
+                "remove; its total index is the share that would remain if all the others were known."
             )
             if self.correlated:
                 parts.append("The inputs are correlated, so a first-order index may exceed its total.")
@@ -237,7 +242,7 @@ class StudyResult(Result):
             "density": study_figures.density_figure(self.capacity, "Capacity", "MPa", _CHARACTERISTIC),
         }
         if self.sobol:
-            figures["sobol"] = study_figures.sobol_figure(self.sobol)
+            figures["sobol"] = study_figures.sobol_figure(self.sobol, self.correlated)
         effects = {
             name: each * self.input_std[name] / self.mean_rock_capacity
             for name, each in self.sensitivity.items()
@@ -246,7 +251,9 @@ class StudyResult(Result):
         if effects:
             figures["sensitivity"] = map_figures.sensitivity_figure(self.mesh, effects, self.sketch)
         if self.realisation:
-            figures["realisation"] = map_figures.realisation_figure(self.mesh, self.realisation, self.sketch)
+            figures["realisation"] = map_figures.realisation_figure(
+                self.mesh, self.realisation, self.input_unit, self.sketch
+            )
         if self.capacity.predicted is not None:
             figures["validation"] = study_figures.validation_figure(self.capacity)
         elif self.options.propagation != "pce":

@@ -85,11 +85,6 @@ class DesignPoint:
     converged: bool
 
 
-def _towards_failure(gradient: Floats) -> tuple[Floats, float]:
-    slope = float(np.linalg.norm(gradient))
-    return (-gradient / slope if slope > 0 else np.full(len(gradient), len(gradient) ** -0.5)), slope
-
-
 def find_design_point(margin: Margin, index: float | None = None, start: Floats | None = None) -> DesignPoint:
     """The nearest point of failure, by Hasofer and Lind's iteration with steps that shorten as it swings.
 
@@ -97,16 +92,15 @@ def find_design_point(margin: Margin, index: float | None = None, start: Floats 
     """
     u = np.zeros(margin.size) if start is None else start
     step, share = np.zeros(margin.size), 1.0
-    found = DesignPoint(-FARTHEST, _towards_failure(u)[0], -np.inf, 0.0, False)
+    direction = (u if u.any() else np.ones(margin.size)) / (np.linalg.norm(u) or np.sqrt(margin.size))
     for _ in range(_ITERATIONS):
         value, gradient = margin.at(u)
         if np.isinf(value):
-            if not u.any():
-                return found
-            step = step / 2 if step.any() else u / 2
-            u, share = u - step, share / 2
-            continue
-        direction, slope = _towards_failure(gradient)
+            if index is not None or not step.any():
+                return DesignPoint(index or 0.0, direction, -np.inf, 0.0, False)
+            return _edge(margin, u - step, u)
+        if slope := float(np.linalg.norm(gradient)):  # at the inputs' bounds it vanishes: keep the last one
+            direction = -gradient / slope
         reach = index if index is not None else u @ direction + value / max(slope, 1e-300 + abs(value) / 100)
         reach = float(np.clip(reach, -FARTHEST, FARTHEST))
         full = reach * direction - u
@@ -119,3 +113,12 @@ def find_design_point(margin: Margin, index: float | None = None, start: Floats 
         step = share * full
         u = u + step
     return found
+
+
+def _edge(margin: Margin, safe: Floats, fallen: Floats) -> DesignPoint:
+    """Where failure begins on the way to a point with no resistance. The margin may jump, so this bisects."""
+    while np.linalg.norm(fallen - safe) > 2 * _TOLERANCE:
+        middle = (safe + fallen) / 2
+        safe, fallen = (middle, fallen) if margin.at(middle)[0] > 0 else (safe, middle)
+    distance = float(np.linalg.norm(fallen))
+    return DesignPoint(distance, fallen / distance, 0.0, 0.0, False)

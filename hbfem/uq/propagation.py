@@ -22,6 +22,7 @@ from hbfem.uq.statistics import Statistics
 from hbfem.uq.surrogate import Surrogate, Validated
 
 _FEWEST = 10
+_USABLE_Q2 = 0.9
 _MONTE_CARLO_SAMPLES = 1_000
 # The first design, the least that is added to it, and the default budget. Without gradients these are
 # Al-Bittar & Soubra's.
@@ -118,7 +119,7 @@ def propagate(
     draw, batches, start = draws.design(options.seed, space.size), [], 0
     for size in options.sizes():
         batches.append(
-            runner.run("Design", f"design-{options.seed}", draw, range(start, size), options.gradients)
+            runner.run("Sampling", f"design-{options.seed}", draw, range(start, size), options.gradients)
         )
         start, last = size, size == options.sizes()[-1]
         points = np.array([draw(index) for batch in batches for index in batch.indices])
@@ -170,6 +171,17 @@ def _fit(
     return None
 
 
+def _doubt(fit: Validated, values: Floats) -> str:
+    """Why the samples would give surer statistics than the surrogate's `values`, if they would."""
+    if fit.q2 < _USABLE_Q2:
+        return "is poor"
+    if not fit.observed.all():
+        return "cannot follow a drop to zero"
+    if abs(math.log(values.std() / fit.observed.std() + 1e-300)) > 0.3 + 2.5 / math.sqrt(len(fit.observed)):
+        return f"has a standard deviation of {values.std():.3g}, far from the samples'"
+    return ""
+
+
 def _summarise(fit: Validated | Floats, space: InputSpace, output: Output, options: Options) -> Propagation:
     if not isinstance(fit, Validated):
         nothing = {name: {"first": 0.0, "total": 0.0} for name in space.names}
@@ -180,17 +192,19 @@ def _summarise(fit: Validated | Floats, space: InputSpace, output: Output, optio
     if fit.q2 < output.target_q2:
         warnings.append(
             f"The surrogate of the {output.name} reached Q² = {fit.q2:.4f} on {len(fit.observed)} samples, "
-            f"short of {output.target_q2:g}, so its statistics are less sure, in the tails above all. Raise "
+            f"short of {output.target_q2:g}, so the results are less sure, in the tails above all. Raise "
             f'{"max_samples" if options.samples is None else "samples"}, or use propagation = "monte-carlo".'
         )
-    sampled = fit.observed.std()
-    if abs(math.log(values.std() / sampled + 1e-300)) > 0.3 + 2.5 / math.sqrt(len(fit.observed)):
+    doubt = _doubt(fit, values)
+    if doubt:
         warnings.append(
-            f"The surrogate gives the {output.name} a standard deviation of {values.std():.3g}, but the "
-            f'samples themselves give {sampled:.3g}. Check it with propagation = "monte-carlo".'
+            f"The surrogate of the {output.name} {doubt}. So the moments and quantiles are those of the "
+            f"{len(fit.observed)} samples themselves, and the Sobol indices are rough."
         )
     return _extended(
-        statistics.of_surrogate(values, fit.observed, fit.predicted),
+        statistics.of_samples(fit.observed)
+        if doubt
+        else statistics.of_surrogate(values, fit.observed, fit.predicted),
         values=fit.observed,
         predicted=fit.predicted,
         q2=fit.q2,

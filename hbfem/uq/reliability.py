@@ -11,12 +11,13 @@ import numpy as np
 from hbfem._typing import Floats
 from hbfem.errors import ConvergenceError
 from hbfem.uq import draws
-from hbfem.uq.distributions import normal_cdf, normal_quantile
+from hbfem.uq.distributions import Distribution, normal_cdf, normal_quantile
 from hbfem.uq.form import FARTHEST, DesignPoint, Margin
 
 TARGET_COV = 0.1
 _MOST_BLOCKS = 20
 _NORMAL_95 = 1.96
+_CONFLICT = 1e-3  # the chance of a false alarm
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -117,6 +118,23 @@ def importance_sampling(margin: Margin, point: DesignPoint, seed: int, demand_na
         solves=margin.solves + len(means) * draws.IMPORTANCE_BLOCK,
         warnings=tuple(warnings),
     )
+
+
+def conflict_warnings(reliability: Reliability, margin: Margin, resistances: Floats) -> list[str]:
+    """A warning if ordinary samples fail far more often than `reliability` allows."""
+    from scipy.special import bdtrc
+
+    if isinstance(margin.demand, Distribution):
+        levels = np.sort(margin.demand.from_normal(normal_quantile((np.arange(1000) + 0.5) / 1000)))
+        failures = int((1 - np.searchsorted(levels, resistances) / len(levels)).sum())
+    else:
+        failures = np.count_nonzero(resistances < margin.demand)
+    if not failures or bdtrc(failures - 1, len(resistances), reliability.interval[1]) > _CONFLICT:
+        return []
+    return [
+        f"{failures} of the {len(resistances)} samples fail, far more than the probability of failure "
+        'allows. FORM may have missed a way to fail: check it with propagation = "monte-carlo".'
+    ]
 
 
 def _describe(

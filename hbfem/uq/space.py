@@ -28,11 +28,11 @@ def within(name: str, value: Any, allowed: Range | None) -> tuple[Distribution, 
     if cut.removed < _NOTABLE_CUT:
         return cut, []
     (mean, std), (old_mean, old_std) = cut.moments(), distribution.moments()
-    return cut, [
-        f"{name} must be {allowed}, so its distribution was truncated: {100 * cut.removed:.2g}% lay outside. "
-        f"Its mean and standard deviation are now {mean:.4g} and {std:.4g}, not {old_mean:.4g} and "
-        f"{old_std:.4g}."
-    ]
+    text = (
+        f"{name} must be {allowed}, so its distribution was truncated: {100 * cut.removed:.2g}% lay outside."
+    )
+    now, before = f"{mean:.4g} and {std:.4g}", f"{old_mean:.4g} and {old_std:.4g}"
+    return cut, [text + f" Its mean and standard deviation are now {now}, not {before}." * (now != before)]
 
 
 class Marginals:

@@ -144,6 +144,12 @@ def test_the_design_grows_to_its_budget_and_says_that_it_fell_short():
     assert "Raise max_samples" in result.warnings[0]
 
 
+def test_a_response_that_drops_to_zero_takes_its_quantiles_from_the_samples():
+    result = uq.propagate(lambda x: max(x + 1, 0), {"x": NORMAL}, samples=50)
+    assert result.quantiles["0.05"] == 0
+    assert "samples themselves" in result.warnings[-1]
+
+
 def test_a_constant_response_has_no_surrogate():
     result = uq.propagate(lambda x: 2.0, {"x": NORMAL}, samples=20)
     assert (result.mean, result.std, result.q2) == (2, 0, None)

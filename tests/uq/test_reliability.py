@@ -7,6 +7,11 @@ import pytest
 from scipy import integrate, stats
 
 from hbfem import uq
+from hbfem.uq.evaluator import Evaluator
+from hbfem.uq.form import Margin, find_design_point
+from hbfem.uq.reliability import conflict_warnings, importance_sampling
+from hbfem.uq.runner import Resources, Runner
+from hbfem.uq.space import InputSpace, Marginals
 
 NORMAL = uq.Normal(0, std=1)
 
@@ -38,8 +43,12 @@ def test_sampling_mends_forms_error_on_a_curved_limit_and_its_interval_is_honest
     assert max(run.cov for run in runs) <= 0.1
 
 
-def test_an_impossible_failure_is_given_as_a_bound():
-    result = uq.failure_probability(lambda x: x - 0.5, {"x": uq.Uniform(1, 2)})
+@pytest.mark.parametrize("gradients", [False, True])
+def test_an_impossible_failure_is_given_as_a_bound(gradients):
+    def model(x):
+        return (x - 4.9, {"x": 1.0}) if gradients else x - 4.9
+
+    result = uq.failure_probability(model, {"x": uq.Uniform(5, 15)}, gradients=gradients)
     assert (result.index, result.interval[0], result.cov) == (pytest.approx(8), 0, None)
     assert "too unlikely to resolve" in result.warnings[0]
 
@@ -47,3 +56,29 @@ def test_an_impossible_failure_is_given_as_a_bound():
 def test_a_failure_close_to_an_inputs_bound_is_resolved():
     result = uq.failure_probability(lambda x: x - 1.0001, {"x": uq.Uniform(1, 2)})
     assert result.probability == pytest.approx(1e-4, rel=0.1)
+
+
+def capacity_below(pressure, stands):
+    """The reliability of a capacity exp(x/3) that drops to nothing unless the ground `stands`."""
+
+    def model(values, gradients, careful):
+        capacity = math.exp(values["x"] / 3) * stands(**values)
+        return [capacity], {"x": capacity / 3, "y": 0.0}
+
+    evaluator = Evaluator(model, InputSpace(Marginals({"x": NORMAL, "y": NORMAL})))
+    with Resources(workers=1) as resources, Runner(evaluator, resources, "") as runner:
+        margin = Margin(runner, pressure, "", gradients=True, positive=True)
+        return importance_sampling(margin, find_design_point(margin), seed=1), margin
+
+
+@pytest.mark.parametrize("edge", [-2.0, 0.5])
+def test_a_capacity_that_drops_to_nothing_is_followed_to_its_edge(edge):
+    result, _ = capacity_below(0.1, lambda x, y: x > edge)
+    assert result.probability == pytest.approx(stats.norm.cdf(edge), rel=0.1)
+    assert result.solves < 250
+
+
+def test_ordinary_samples_that_contradict_the_probability_bring_a_warning():
+    result, margin = capacity_below(0.3, lambda x, y: True)
+    assert conflict_warnings(result, margin, np.ones(20)) == []
+    assert "missed a way to fail" in conflict_warnings(result, margin, np.append(np.ones(18), [0, 0]))[0]
