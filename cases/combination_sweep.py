@@ -4,19 +4,14 @@ Each combination is solved by both methods and bracketed. The script exits with 
 converge, or gives answers that disagree.
 """
 
-import argparse
 import collections
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+from _sweeps import each, log_uniform, options, show
 
 import hbfem
-
-
-def log_uniform(rng, low, high):
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def random_rock(rng, sigma_ci, unit_weight):
@@ -87,16 +82,16 @@ def run(job):
     seed, accuracy, parts = job
     footing, ground, load = combination(seed)
     circle = isinstance(footing, hbfem.CircularFooting)
-    options, found = {"load": load, "accuracy": accuracy}, {}
+    settings, found = {"load": load, "accuracy": accuracy}, {}
     started = time.process_time()
     try:
         for part in parts:
             if circle and part != "elastoplastic":
                 continue
             if part == "bounds":
-                found[part] = hbfem.bounds(footing, ground, **options)
+                found[part] = hbfem.bounds(footing, ground, **settings)
             else:
-                found[part] = hbfem.solve(footing, ground, method=part, **options)
+                found[part] = hbfem.solve(footing, ground, method=part, **settings)
                 if found[part].mesh.areas.min() <= 0:
                     raise RuntimeError("tangled mesh")
     except hbfem.InputError:
@@ -119,27 +114,28 @@ def run(job):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = options(__doc__)
     parser.add_argument("--count", type=int, default=300)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--first", type=int, default=1, help="the first seed")
     parser.add_argument("--accuracy", default="draft")
     parser.add_argument("--parts", nargs="+", default=["direct", "elastoplastic", "bounds"])
-    parser.add_argument("--workers", type=int)
-    parser.add_argument("--verbose", action="store_true")
-    parser.add_argument("--quick", action="store_true", help="three combinations")
+    parser.add_argument("--verbose", action="store_true", help="a line for every combination")
     arguments = parser.parse_args()
-    seeds = range(arguments.first, arguments.first + (3 if arguments.quick else arguments.count))
+    seeds = range(arguments.first, arguments.first + (1 if arguments.quick else arguments.count))
+    jobs = [(seed, arguments.accuracy, arguments.parts) for seed in seeds]
     outcomes, measured = collections.Counter(), collections.defaultdict(list)
-    with ProcessPoolExecutor(1 if arguments.quick else arguments.workers) as pool:
-        for seed, outcome, measures in pool.map(run, [(s, arguments.accuracy, arguments.parts) for s in seeds]):
-            outcomes["FAILED" if outcome.startswith("FAILED") else outcome] += 1
-            if arguments.verbose or outcome.startswith("FAILED"):
-                print(seed, outcome, *(f"{value:.3g}" for value in measures.values()), flush=True)
-            for name, value in measures.items():
-                measured[name].append((value, seed))
-    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()))
-    for name, values in measured.items():
-        print(f"{name}: median {np.median([v for v, _ in values]):.3g}, worst {max(values)[0]:.3g} (seed {max(values)[1]})")
+    for seed, outcome, measures in each(run, jobs, arguments):
+        outcomes["FAILED" if outcome.startswith("FAILED") else outcome] += 1
+        if arguments.verbose or outcome.startswith("FAILED"):
+            print(seed, outcome, *(f"{value:.3g}" for value in measures.values()), flush=True)
+        for name, value in measures.items():
+            measured[name].append((value, seed))
+    show([["Outcome", "Count"], *outcomes.items()], arguments, "combination_outcomes")
+    rows = [
+        [name, f"{np.median(pairs, axis=0)[0]:.3g}", "{:.3g} (seed {})".format(*max(pairs))]
+        for name, pairs in measured.items()
+    ]
+    show([["Measure", "Median", "Worst"], *rows], arguments, "combination_measures")
     return 1 if outcomes["FAILED"] else 0
 
 

@@ -1,9 +1,13 @@
 """How kernels are compiled."""
 
+import hashlib
+import inspect
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.extending import is_jitted
 
 # Reordering sums lets loops vectorise. Full fast-math would also assume away NaN and infinity,
 # which the solvers test for.
@@ -13,7 +17,23 @@ _SAFE_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile `function` with numba, cached on disk wherever a folder can be written."""
     options: dict[str, Any] = {"fastmath": _SAFE_FAST_MATH, "error_model": "numpy", "nogil": True}
+    function.__qualname__ += _callee_stamp(function)
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder is writable
         return numba.njit(**options)(function)
+
+
+def _callee_stamp(function: Callable[..., Any]) -> str:
+    """A mark of the other modules whose kernels this one may call, for the name of its cache file.
+
+    numba checks only a kernel's own source file, so after an upgrade it would keep their old code.
+    """
+    callees = [value.py_func for value in function.__globals__.values() if is_jitted(value)]
+    foreign = [callee for callee in callees if callee.__module__ != function.__module__]
+    if not foreign:
+        return ""
+    text = "".join(
+        callee.__qualname__ + inspect.getsource(sys.modules[callee.__module__]) for callee in foreign
+    )
+    return "_" + hashlib.sha256(text.encode()).hexdigest()[:10]

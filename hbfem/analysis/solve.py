@@ -105,9 +105,14 @@ def solve(
 
 def _n_sigma(problem: Problem, capacity: float) -> float | None:
     sigma_ci = getattr(problem.ground.rock, "sigma_ci", None)
-    if sigma_ci is None or is_function(sigma_ci):
+    others = [getattr(material, "sigma_ci", None) for material in problem.ground.materials().values()]
+    if sigma_ci is None or is_function(sigma_ci) or any(not _same(other, sigma_ci) for other in others):
         return None
     return capacity / (mean_of(sigma_ci) if is_uncertain(sigma_ci) else sigma_ci)
+
+
+def _same(first: object, second: object) -> bool:
+    return first is second or (isinstance(first, float) and isinstance(second, float) and first == second)
 
 
 def _shape_factor(problem: Problem, accuracy: str, capacity: float) -> float | None:

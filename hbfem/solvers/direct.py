@@ -3,7 +3,6 @@
 import numpy as np
 
 from hbfem._typing import Floats
-from hbfem.errors import ConvergenceError
 from hbfem.solvers.collapse import Collapse
 from hbfem.solvers.discretisation import Discretisation
 from hbfem.solvers.interior_point import InteriorPoint

@@ -31,10 +31,10 @@ def _shear_power(model: Discretisation, collapse: Collapse) -> Floats:
 
 
 def boundary_share(model: Discretisation, collapse: Collapse) -> float:
-    """How much of the mechanism meets the supports: by shearing beside them, or by sliding along them."""
+    """How much of the mechanism meets the supports: by shearing at the base, or sliding along a side."""
     mesh = model.mesh
     rollers = mesh.boundaries["roller"]
-    beside = np.isin(mesh.triangles, np.concatenate([rollers, mesh.boundaries["fixed"]])).any(axis=1)
+    beside = np.isin(mesh.triangles, mesh.boundaries["fixed"]).any(axis=1)
     power, speed = _shear_power(model, collapse), np.linalg.norm(model.nodal(collapse.velocity), axis=1)
     mean_speed = speed[model.element_nodes[:, 3:]].mean(axis=1)
     sliding = speed[rollers].max(initial=0.0) * power.sum() / (mean_speed @ power)
