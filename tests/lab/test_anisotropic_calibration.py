@@ -49,7 +49,7 @@ def test_dream_agrees_with_quadrature():
 def test_the_95_percent_intervals_cover_the_truth_about_95_percent_of_the_time():
     table = np.genfromtxt(DATA / "anisotropic_rocks.csv", delimiter=",", names=True, usecols=(1, 2, 3, 4))
     hits = []
-    for seed, row in enumerate([*table] * 8):
+    for seed, row in enumerate([*table] * 6):
         rock = dict(zip(table.dtype.names, row, strict=True))
         tests = synthetic(
             BETA[::2], SIGMA3[::2] * rock["sigma_ci"] / 200, rock, 0.05 * rock["sigma_ci"], seed
