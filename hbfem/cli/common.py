@@ -1,6 +1,7 @@
 """Options and output that the commands share. Nothing heavy is imported until a command runs."""
 
 import contextlib
+import functools
 import shutil
 import sys
 import time
@@ -46,9 +47,29 @@ WorkersOption = Annotated[
 _LOG_SECONDS = 10
 
 
+@functools.cache
+def announce_compiling() -> None:
+    """Explain the wait if the solvers turn out to need compiling."""
+    from numba.core import event
+
+    class Notice(event.Listener):
+        given = False
+
+        def on_start(self, _: object) -> None:
+            if not self.given:
+                print("Compiling the solvers. Only the first run waits for this.", file=sys.stderr)
+            self.given = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Notice())
+
+
 @contextlib.contextmanager
 def progress_display() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal, and otherwise a line now and then."""
+    announce_compiling()
     if not sys.stderr.isatty():
         due = 0.0
 

@@ -6,7 +6,15 @@ from typing import Annotated
 
 import typer
 
-from hbfem.cli.common import AccuracyOption, CaseArgument, JsonOption, MethodOption, OutOption, emit
+from hbfem.cli.common import (
+    AccuracyOption,
+    CaseArgument,
+    JsonOption,
+    MethodOption,
+    OutOption,
+    announce_compiling,
+    emit,
+)
 from hbfem.errors import InputError
 
 
@@ -33,7 +41,9 @@ def solve(
     """Find the collapse load. Means stand in for uncertain inputs."""
     from hbfem.analysis.case import load_case
 
-    emit(load_case(case).solve(method=method, accuracy=accuracy), as_json, out)
+    loaded = load_case(case)
+    announce_compiling()
+    emit(loaded.solve(method=method, accuracy=accuracy), as_json, out)
 
 
 def bounds(
@@ -42,4 +52,6 @@ def bounds(
     """Bracket the collapse load between rigorous bounds."""
     from hbfem.analysis.case import load_case
 
-    emit(load_case(case).bounds(accuracy=accuracy), as_json, out)
+    loaded = load_case(case)
+    announce_compiling()
+    emit(loaded.bounds(accuracy=accuracy), as_json, out)

@@ -91,10 +91,19 @@ def _start_quickly() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the solvers use one, and idle ones spin
 
 
+def _stop_on_lost_interrupt(lost: Any) -> None:
+    """Python cannot raise Ctrl-C inside the compiler's callbacks: it would print a traceback and go on."""
+    if lost.exc_type is not KeyboardInterrupt:
+        return sys.__unraisablehook__(lost)
+    print("Interrupted.", file=sys.stderr, flush=True)
+    os._exit(_INTERRUPTED)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     if arguments is None:
         _start_quickly()
+        sys.unraisablehook = _stop_on_lost_interrupt
     spell_out_what_cannot_print()
     try:
         app(args=arguments, prog_name="hbfem")

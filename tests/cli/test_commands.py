@@ -77,7 +77,8 @@ def test_a_failure_is_a_line_or_two_and_a_status(capsys, arguments, status, mess
     Path("cliff.toml").write_text(PLAIN + "unit_weight = 25\n[slope]\nangle = 90\nheight = 100\n")
     assert main([*arguments, "--json"]) == status
     printed = capsys.readouterr()
-    assert printed.out == "" and message in printed.err and printed.err.count("\n") <= 2
+    error = printed.err[printed.err.index("Error: ") :]  # after any notice of compiling
+    assert printed.out == "" and message in error and error.count("\n") <= 2
 
 
 @pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt, 130), (MemoryError, 3), (KeyError, 1)])
@@ -88,6 +89,19 @@ def test_no_stop_shows_a_traceback(capsys, monkeypatch, error, status):
     monkeypatch.setattr("hbfem.analysis.case.load_case", stop)
     assert main(["solve", "plain.toml"]) == status
     assert 1 <= capsys.readouterr().err.strip().count("\n") + 1 <= 2
+
+
+def test_ctrl_c_inside_a_callback_from_c_still_stops_the_command():
+    script = (
+        "import ctypes, signal, hbfem.analysis.case as case, hbfem.cli.main as cli\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "case.load_case = lambda path: ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()\n"
+        "cli.main()"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", script, "solve", "plain.toml"], capture_output=True, text=True
+    )
+    assert (run.returncode, run.stderr) == (130, "Interrupted.\n")
 
 
 def test_help_loads_no_numerical_library_and_survives_an_ascii_console():
