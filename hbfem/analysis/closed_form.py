@@ -1,0 +1,56 @@
+"""Capacities of a strip on the surface of weightless, uniform, isotropic ground that need no mesh."""
+
+import numpy as np
+
+from hbfem._typing import Floats
+from hbfem.errors import InputError
+from hbfem.model.material import Material, is_function, values_at
+from hbfem.plasticity.envelope import strength
+from hbfem.solvers.slip_line import slip_line_field
+from hbfem.units import STRESS, Range
+
+_SURCHARGE = Range(0.0, 1000.0, STRESS)
+_NOT_STRENGTH = ("unit_weight", "modulus", "poisson")
+
+
+def slip_line_capacity(material: Material, surcharge: float | str = 0.0) -> float:
+    """The exact capacity in MPa by the method of characteristics, for a rough or a smooth base.
+
+    For Mohr–Coulomb ground it is Prandtl's c Nc + q Nq. The ground's weight, which adds capacity, is left
+    out, and means stand in for uncertain values.
+    """
+    return slip_line_field(_envelope(material), _SURCHARGE.check("surcharge", surcharge)).capacity
+
+
+def kulhawy_carter_capacity(rock: Material, surcharge: float | str = 0.0) -> float:
+    """Kulhawy and Carter's lower bound in MPa: σci (s^a + (mb s^a + s)^a) where there is no surcharge.
+
+    The rock beside the footing fails sideways, and confines the column under it with that stress. The
+    assumptions are those of `slip_line_capacity`, which it can fall well short of.
+    """
+    envelope, pressure = _envelope(rock), _SURCHARGE.check("surcharge", surcharge)
+    confinement = pressure + strength(envelope, pressure)
+    return float(confinement + strength(envelope, confinement))
+
+
+def single_values(material: Material, ignored: tuple[str, ...] = ()) -> dict[str, Floats]:
+    """Each property but the `ignored` as an array of one number, with means for uncertain values."""
+    if not isinstance(material, Material):
+        raise InputError(
+            f"the ground must be a RockMass, HoekBrown or MohrCoulomb; got {repr(material)[:60]}"
+        )
+    values, origin = {}, np.zeros(1)
+    for name, (value, allowed) in material.properties().items():
+        if name in ignored:
+            continue
+        if is_function(value) or getattr(value, "measurements", ()):
+            raise InputError(f"{name} varies with position, and this needs one value: give it as a number")
+        values[name] = values_at(name, value, allowed, origin, origin)
+    return values
+
+
+def _envelope(material: Material) -> Floats:
+    values = single_values(material, _NOT_STRENGTH)
+    if "dip" in values:
+        raise InputError("there is no closed form for anisotropic rock: use hbfem.solve or hbfem.bounds")
+    return material.envelope(values)[0]
