@@ -1,4 +1,4 @@
-"""Vectors and matrices of the four components (xx, yy, zz, xy), as tuples: compiled, they cost no allocation."""
+"""Vectors and matrices of (xx, yy, zz, xy) as tuples, which a kernel keeps in registers."""
 
 import math
 from typing import TypeAlias

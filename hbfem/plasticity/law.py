@@ -50,19 +50,16 @@ class Law:
             self._shares, self._matrices = split_metric(stress_map[mapped], self.compliance[mapped])
         self._plain, self._mapped = np.flatnonzero(~mapped), np.flatnonzero(mapped)
 
-    def respond(self, trial: Floats, guess: Floats) -> Response:
-        """Return the elastic `trial` stresses (E, P, 4). A `guess` at the result only saves time."""
+    def respond(self, trial: Floats, guess: Floats, barrier: Floats | None = None) -> Response:
+        """Return the elastic `trial` stresses (E, P, 4). A `guess` at the result only saves time.
+
+        `barrier` (E, P) smooths the law; see `hbfem.plasticity.return_mapping`.
+        """
+        barrier = np.zeros(trial.shape[:2]) if barrier is None else barrier
         stress, tangent = np.empty_like(trial), np.empty((*trial.shape, 4))
         past_apex = np.full(trial.shape[:2], -np.inf)
-        shared = (
-            self.envelope,
-            self.shear,
-            self.lame,
-            trial,
-            guess,
-            stress,
-            tangent.reshape(len(trial), -1, 4),
-        )
+        rows = tangent.reshape(len(trial), -1, 4)
+        shared = (self.envelope, self.shear, self.lame, barrier, trial, guess, stress, rows)
         _return_plain(self._plain, *shared, past_apex)
         if len(self._mapped):
             _return_mapped(self._mapped, *shared, self._shares, self._matrices)
@@ -87,6 +84,7 @@ def _return_plain(
     envelope: Floats,
     shear: Floats,
     lame: Floats,
+    barrier: Floats,
     trial: Floats,
     guess: Floats,
     stress: Floats,
@@ -97,7 +95,7 @@ def _return_plain(
         constants = envelope[e, 0], envelope[e, 1], envelope[e, 2], envelope[e, 3]
         for p in range(trial.shape[1]):
             result, stiffness, past_apex[e, p] = return_point(
-                load(trial, e, p), constants, shear[e], lame[e], load(guess, e, p)
+                load(trial, e, p), constants, shear[e], lame[e], barrier[e, p], load(guess, e, p)
             )
             store(stress, e, p, result)
             store_matrix(tangent, e, 4 * p, stiffness)
@@ -109,6 +107,7 @@ def _return_mapped(
     envelope: Floats,
     shear: Floats,
     lame: Floats,
+    barrier: Floats,
     trial: Floats,
     guess: Floats,
     stress: Floats,
@@ -125,7 +124,14 @@ def _return_mapped(
         )
         for p in range(trial.shape[1]):
             result, stiffness = return_mapped_point(
-                load(trial, e, p), constants, shear[e], lame[e], shares[index], split, load(guess, e, p)
+                load(trial, e, p),
+                constants,
+                shear[e],
+                lame[e],
+                barrier[e, p],
+                shares[index],
+                split,
+                load(guess, e, p),
             )
             store(stress, e, p, result)
             store_matrix(tangent, e, 4 * p, stiffness)

@@ -28,9 +28,10 @@ from hbfem.plasticity.components import (
     times,
     transposed_times,
 )
-from hbfem.plasticity.return_mapping import is_admissible, return_point
+from hbfem.plasticity.return_mapping import return_point, room_inside, stays_elastic
 
 _LAST_STEP = 1e-8  # of the stress: small enough to take along the tangent
+_LAST_SMOOTH_STEP = 1e-4
 _ROUND_OFF = 1e-15  # of the argument of P
 _MAX_EVALUATIONS = 1000
 
@@ -69,6 +70,7 @@ def return_mapped_point(
     envelope: Four,
     shear: float,
     lame: float,
+    barrier: float,
     share: float,
     matrices: tuple[Matrix, Matrix, Matrix],
     guess: Four,
@@ -79,17 +81,19 @@ def return_mapped_point(
     """
     forward, inverse, rows = matrices
     target = times(forward, trial)
-    if is_admissible(target, envelope):
+    room = room_inside(target, envelope)
+    if stays_elastic(room, target, envelope, (lame + 4 * shear) / share, barrier):
         return trial, elastic_matrix(shear, lame)
 
     shear, lame = shear / share, lame / share
-    stress = times(forward, guess)
+    stress = target if room >= 0 else times(forward, guess)
+    last_step = _LAST_SMOOTH_STEP if barrier > 0 else _LAST_STEP
     start, step = times(rows, mix(1.0, target, -1.0, stress)), ZERO
     length = low = high = first_slope = low_slope = high_slope = 0.0
     for evaluation in range(_MAX_EVALUATIONS):
         point = mix(1.0, start, length, step)
         argument = mix(1.0, target, 1.0, times(elastic_matrix(shear, lame), transposed_times(rows, point)))
-        stress, tangent, _ = return_point(argument, envelope, shear, lame, stress)
+        stress, tangent, _ = return_point(argument, envelope, shear, lame, barrier, stress)
         error = mix(1.0, times(rows, mix(1.0, target, -1.0, stress)), -1.0, point)
 
         slope = -dot(step, error)
@@ -108,7 +112,7 @@ def return_mapped_point(
         strain = transposed_times(rows, step)
         shift = times(elastic_matrix(shear, lame), strain)
         noise = _ROUND_OFF * (1 + evaluation**2)  # an ill-conditioned map magnifies it, and stalls Newton
-        if dot(shift, shift) <= _LAST_STEP**2 * dot(stress, stress) + noise**2 * dot(argument, argument):
+        if dot(shift, shift) <= last_step**2 * dot(stress, stress) + noise**2 * dot(argument, argument):
             return times(inverse, mix(1.0, stress, 1.0, times(tangent, strain))), (
                 times(inverse, times(reduced, inverse[0])),
                 times(inverse, times(reduced, inverse[1])),

@@ -8,6 +8,9 @@ the envelope of `hbfem.plasticity.envelope` is written
 which is smooth in q up to the apex. Its normal is (g, 0, −g − mb) with g = (q/σci)^(1/a − 1)/a. On an edge,
 the two equal stresses share their component. Each q fixes the flow, the sector and σ3, and F rises with q,
 so one bracketed root covers the face and both edges, and its absence marks the apex.
+
+A `barrier` μ > 0 (energy per volume) rounds off the corner between elastic and plastic: γ F = 0, with γ the
+plastic multiplier, becomes γ F = −μ. The solver uses it on its way to the exact law, which is μ = 0.
 """
 
 import math
@@ -26,6 +29,7 @@ from hbfem.plasticity.components import (
 
 _LAST_STEP = 1e-6  # of q: Newton's method squares it, so the root is then all but exact
 _ROUND_OFF = 1e-15
+_OUT_OF_REACH = 1e-3  # of the distance to the surface: a barrier that moves a stress less is left out
 _MAX_ITERATIONS = 1000  # every other one bisects, and next to the apex the root may be tiny
 
 
@@ -52,28 +56,33 @@ def _slope(q: float, sigma_ci: float, a: float) -> float:
 
 
 @kernel
-def _root(upper: float, lower: float, least: float, envelope: Four, ratio: float, guess: float) -> Four:
-    """q, g, dg/dq and σ3 on the surface, for a trial stress with σ3 = `least` that is clear of the apex."""
+def _root(
+    upper: float, lower: float, least: float, envelope: Four, ratio: float, product: float, guess: float
+) -> tuple[float, float, float, float, float]:
+    """q, g, dg/dq, σ3 and −F where 2Gγ F = −`product`, for a trial σ3 of `least`, given that q > 0 there."""
     sigma_ci, mb, s, a = envelope
     low, high = 0.0, upper + lower
     q = guess if low < guess < high else high
-    g = curvature = sigma_3 = 0.0
+    last_step = _LAST_STEP * (10 if product > 0 else 1)
     for iteration in range(_MAX_ITERATIONS):
         g = _slope(q, sigma_ci, a)
         curvature = (1 / a - 1) * g / q
         major, minor, multiplier, rise = _flow(upper, lower, q, g, mb, ratio)
         multiplier_rate = -(1 + multiplier * (major + minor) * curvature) / (major * g + minor * (g + mb))
         rise_rate = multiplier_rate * (ratio * mb + minor * (g + mb)) + multiplier * minor * curvature
-        sigma_3 = least + rise
-        step = (mb * sigma_3 + s * sigma_ci - a * g * q) / (g - mb * rise_rate)
+        rate = g - mb * rise_rate
+        step, slack = (mb * (least + rise) + s * sigma_ci - a * g * q) / rate, 0.0
+        if product > 0:  # with both γ and F linear in q, the step is the root of a quadratic
+            unloaded, scaled = -multiplier / multiplier_rate, -product / (rate * multiplier_rate)
+            apart = abs(step - unloaded)
+            short = 2 * scaled / (apart + math.sqrt(apart * apart + 4 * scaled))
+            step, slack = min(step, unloaded) - short, rate * (short + max(step - unloaded, 0.0))
+
         # Far outside the surface, σ2 and σ3 move much faster than q, and the face is a narrow window in it.
-        settled = abs(step) * (1 - rise_rate) <= _LAST_STEP * q + _ROUND_OFF * (upper + lower)
+        settled = abs(step) * (1 - rise_rate) <= last_step * q + _ROUND_OFF * (upper + lower)
         if settled or high - low <= _ROUND_OFF * high:
             step = min(max(step, low - q), high - q)
-            # σ3 follows from the flow and from F = 0. Take it from the one that is less sensitive to q.
-            if -mb * rise_rate > g:
-                sigma_3, rise_rate = (a * g * q - s * sigma_ci) / mb, g / mb
-            return q + step, g + curvature * step, curvature, sigma_3 + rise_rate * step
+            return q + step, g + curvature * step, curvature, least + rise + rise_rate * step, slack
         if step > 0:
             low = q
         else:
@@ -81,34 +90,64 @@ def _root(upper: float, lower: float, least: float, envelope: Four, ratio: float
         q += step
         if not low < q < high or (iteration > 12 and iteration % 2):
             q = (low + high) / 2
-    return math.nan, g, curvature, sigma_3  # only a trial stress that is not finite comes here
+    return math.nan, math.nan, math.nan, math.nan, math.nan  # the trial stress is not finite
 
 
 @kernel
-def is_admissible(stress: Four, envelope: Four) -> bool:
-    """Whether F ≤ 0."""
+def _on_axis(mean: float, envelope: Four, bulk: float, barrier: float) -> tuple[float, float]:
+    """The pressure and its stiffness where q = 0: at the apex, or held clear of it by the barrier."""
+    sigma_ci, mb, s, _ = envelope
+    room, push = mb * mean + s * sigma_ci, bulk * mb * mb * barrier
+    if barrier == 0 or (mb == 0 and room == 0):
+        return (-s * sigma_ci / mb, 0.0) if mb > 0 else (mean, bulk)
+    root = math.sqrt(room * room + 4 * push)
+    if room > 0:
+        slack = (root + room) / 2
+        return mean + bulk * mb * barrier / slack, bulk * slack / root
+    slack = 2 * push / (root - room)
+    return (slack - s * sigma_ci) / mb, bulk * slack / root
+
+
+@kernel
+def room_inside(stress: Four, envelope: Four) -> float:
+    """−F, or a bound on it with the same sign and nearer to zero."""
     sigma_ci, mb, s, a = envelope
     first, third = extremes(stress)
     q, room = first - third, mb * third + s * sigma_ci
-    if a == 1 or room < 0:
-        return q <= room
-    # For 1/2 ≤ a < 1 the power of q lies between q and q²/σci, which often settles it sooner.
-    square = q * q / sigma_ci
-    if a >= 0.5 and not min(q, square) <= room <= max(q, square):
-        return q <= room
-    return a * q * _slope(q, sigma_ci, a) <= room
+    if a == 1:
+        return room - q
+    if a >= 0.5:  # the power of q then lies between q and q²/σci, which often settles it
+        least, most = min(q, q * q / sigma_ci), max(q, q * q / sigma_ci)
+        if room < least or room > 2 * most:
+            return room - (least if room < least else most)
+    return room - a * q * _slope(q, sigma_ci, a)
+
+
+@kernel
+def stays_elastic(room: float, stress: Four, envelope: Four, stiffness: float, barrier: float) -> bool:
+    """Whether a stress with this `room_inside` is admissible, and out of the barrier's reach."""
+    if room < 0 or barrier == 0:
+        return room >= 0
+    sigma_ci, mb, _, a = envelope
+    first, third = extremes(stress)
+    normal = mb + (
+        1.0 if a == 1 else 2 * max((first - third) / sigma_ci, math.sqrt((first - third) / sigma_ci))
+    )
+    return stiffness * barrier * normal * normal < _OUT_OF_REACH * room * room
 
 
 @kernel
 def return_point(
-    trial: Four, envelope: Four, shear: float, lame: float, guess: Four
+    trial: Four, envelope: Four, shear: float, lame: float, barrier: float, guess: Four
 ) -> tuple[Four, Matrix, float]:
     """The admissible stress nearest to `trial` in the energy norm, and its tangent dσ/dε.
 
     Also gives the pressure that would have to be added to the trial stress to bring its return off the
-    apex: negative elsewhere, and −∞ where there is no flow. A `guess` at the result only saves time.
+    apex: negative elsewhere, and −∞ without flow or friction. A `guess` at the result only saves time.
     """
-    if is_admissible(trial, envelope):
+    room = room_inside(trial, envelope)
+    inside = room >= 0
+    if stays_elastic(room, trial, envelope, lame + 4 * shear, barrier):
         return trial, elastic_matrix(shear, lame), -math.inf
     xx, yy, zz, xy = trial
     sigma_ci, mb, s, a = envelope
@@ -117,15 +156,17 @@ def return_point(
     first, third = max(centre + radius, zz), min(centre - radius, zz)
     second = min(max(zz, centre - radius), centre + radius)
     upper, lower, ratio = first - second, second - third, lame / (2 * shear)
-    past_apex, tangent = -math.inf, (ZERO, ZERO, ZERO, ZERO)
-    if mb > 0:
-        apex = -s * sigma_ci / mb
-        past_apex = apex - third - _flow(upper, lower, 0.0, 1.0 if a == 1 else 0.0, mb, ratio)[3]
-        if past_apex >= 0 or first == third:
-            return (apex, apex, apex, 0.0), tangent, past_apex
+    bulk, product, tangent = lame + 2 * shear / 3, 2 * shear * barrier, (ZERO, ZERO, ZERO, ZERO)
 
-    high, low = extremes(guess)
-    q, g, curvature, sigma_3 = _root(upper, lower, third, envelope, ratio, high - low)
+    _, _, multiplier, rise = _flow(upper, lower, 0.0, 1.0 if a == 1 else 0.0, mb, ratio)
+    room = mb * (third + rise) + s * sigma_ci  # −F, if the flow went on until q = 0
+    past_apex = -room / mb if mb > 0 else -math.inf
+    if (room - 8 * _ROUND_OFF * mb * (abs(third) + rise)) * multiplier <= product:
+        pressure, stiffness = _on_axis((xx + yy + zz) / 3, envelope, bulk, barrier)
+        return (pressure, pressure, pressure, 0.0), add_outer(tangent, stiffness, UNIT), past_apex
+
+    high, low = extremes(trial if inside else guess)
+    q, g, curvature, sigma_3, slack = _root(upper, lower, third, envelope, ratio, product, high - low)
     major, minor, multiplier, _ = _flow(upper, lower, q, g, mb, ratio)
     sigma_1 = sigma_3 + q
     sigma_2 = sigma_1 if major < 1 else sigma_3 if minor < 1 else second + multiplier * ratio * mb
@@ -147,7 +188,6 @@ def return_point(
     shares = major + minor
     by_q = mix_three(major, one, minor - major, two, -minor, three)
     by_middle = mix_three(1.0, one, -2.0, two, 1.0, three)
-    bulk = lame + 2 * shear / 3
     stiff_q = 2 * shear / (shares * (1 + multiplier * curvature * shares))
     stiff_middle = shear / 3 if shares == 2 else 0.0
     stiff_turn = shear * min(max(in_plane / (2 * radius), 0.0), 1.0) if radius > 0 else 0.0
@@ -157,5 +197,8 @@ def return_point(
     tangent = add_outer(tangent, stiff_q, by_q)
     tangent = add_outer(tangent, stiff_middle, by_middle)
     tangent = add_outer(tangent, stiff_turn, (-sin, sin, 0.0, cos))
-    tangent = add_outer(tangent, -1 / ((bulk + stiff_middle) * mb * mb + stiff_q * normal_q**2), normal)
+    hardening = slack * slack / barrier if barrier > 0 else 0.0
+    tangent = add_outer(
+        tangent, -1 / ((bulk + stiff_middle) * mb * mb + stiff_q * normal_q**2 + hardening), normal
+    )
     return mix_three(sigma_1, one, sigma_2, two, sigma_3, three), tangent, past_apex

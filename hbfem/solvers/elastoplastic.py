@@ -10,14 +10,13 @@ from hbfem.solvers.materials import Materials
 from hbfem.solvers.scales import rough_capacity
 
 _FIRST_RISE = 0.22  # of the expected gain in load
+_LONGEST = 3.0  # step, over the settlement so far
 _MAX_STEPS = 150
-# Of the load. While the curve is steep its error is only seen in a plot, and the next step removes it.
+# Of the load. A step's error does not build up, because the next one balances the total forces.
 _STEEP_TOLERANCE, _LEVEL_TOLERANCE = 1e-3, 5e-5
-_WORKING_TOLERANCE = 2e-4
-_WORKING_STEPS = 5
-TT = 2e-3
-GM = 3.0
-G0 = 0.33
+_EXACT_TOLERANCE = _WORKING_TOLERANCE = 2e-4
+_WORKING_STEPS, _MOST_WORKING_STEPS = 4, 32
+_WORKING_CHANGE = 5e-3  # of the settlement, when the steps are halved
 
 
 def solve_elastoplastic(
@@ -39,20 +38,28 @@ def solve_elastoplastic(
     )
     for _ in range(_MAX_STEPS):
         steepness = path.steepness(end)
-        tolerance = min(max(TT * steepness**2, _LEVEL_TOLERANCE), _STEEP_TOLERANCE)
+        tolerance = _tolerance(steepness)
         end = path.step(end, _growth(steepness) * end.settlement / (2 if careful else 1), tolerance)
-        if tolerance == _LEVEL_TOLERANCE and path.is_level(end):
+        if (tighter := 2 * _tolerance(path.steepness(end))) < tolerance / 3:  # the step ran into the knee
+            end = path.refined(end, tolerance, tighter)
+        if (
+            tolerance == _LEVEL_TOLERANCE
+            and path.is_level(end)
+            and (last := path.exact(end, _EXACT_TOLERANCE))
+        ):
+            end = last
             break
     else:
         raise _no_plateau(end)
     if end.force <= 0:
         raise UnstableGroundError(
-            "the ground cannot carry any load on the footing: check its strength, or flatten or lower the slope"
+            "the ground fails under its own weight unless the footing holds it up: check its strength, "
+            "or flatten or lower the slope"
         )
 
     settlement = None
     if working_pressure is not None and working_pressure * model.base_area < end.force:
-        settlement = _settle(path, working_pressure * model.base_area, _WORKING_STEPS * (2 if careful else 1))
+        settlement = _settle(path, working_pressure * model.base_area, careful)
     points = [end]
     while points[0].before is not None:
         points.insert(0, points[0].before)
@@ -77,13 +84,16 @@ def working_settlement(
 
     It is zero up to the pressure that holds the footing in place under the ground's own loads.
     """
-    steps = _WORKING_STEPS * (2 if careful else 1)
-    return _settle(Path(model, materials, careful), pressure * model.base_area, steps)
+    return _settle(Path(model, materials, careful), pressure * model.base_area, careful)
+
+
+def _tolerance(steepness: float) -> float:
+    return min(max(2 * _STEEP_TOLERANCE * steepness**2, _LEVEL_TOLERANCE), _STEEP_TOLERANCE)
 
 
 def _growth(steepness: float) -> float:
-    """The next step over the settlement so far: short where the curve bends, and long where it is straight."""
-    return min(max(0.06 / max(steepness * (1 - steepness), 1e-9), G0), 1.0 if steepness > 0.5 else GM)
+    """The next step over the settlement so far: short where the curve bends, long where it is straight."""
+    return min(max(0.06 / max(steepness * (1 - steepness), 1e-9), 0.3), 1.0 if steepness > 0.5 else _LONGEST)
 
 
 def _first_point(path: Path, force: float) -> Point:
@@ -98,32 +108,46 @@ def _first_point(path: Path, force: float) -> Point:
     return point
 
 
-def _settle(path: Path, force: float, steps: int) -> float | None:
-    point, gain = path.origin, force - path.origin.force
-    if gain <= 0:
+def _settle(path: Path, force: float, careful: bool) -> float | None:
+    """The settlement under `force`. Its error is proportional to the steps, so two sizes cancel it."""
+    if force <= path.origin.force:
         return 0.0
-    tolerance = _WORKING_TOLERANCE * min(max(gain / abs(force), 0.01), 1.0) if force else _WORKING_TOLERANCE
-    steepness, limit = 1.0, np.inf
+    steps = _WORKING_STEPS * (2 if careful else 1)
+    coarse = _load_to(path, force, steps)
+    while coarse is not None:
+        steps *= 2
+        fine = _load_to(path, force, steps)
+        if fine is not None and (
+            abs(fine - coarse) <= _WORKING_CHANGE * fine or steps >= _MOST_WORKING_STEPS
+        ):
+            return 2 * fine - coarse
+        coarse = fine
+    return None
+
+
+def _load_to(path: Path, force: float, steps: int) -> float | None:
+    """The settlement under `force` by about so many equal rises in load; None if it levels off first."""
+    point, gain = path.origin, force - path.origin.force
+    tolerance = _WORKING_TOLERANCE * gain / min(max(abs(force), gain), 100 * gain)
+    longest = np.inf
     for _ in range(_MAX_STEPS):
+        steepness = path.steepness(point) if point.before else 1.0
         travel = min(gain / steps, force - point.force) / max(point.slope, 1e-12 * path.origin.slope)
-        if point.before is not None:
-            travel = min(
-                travel,
-                point.settlement * (max(_growth(steepness), 1.0) if steepness < 0.05 else _growth(steepness)),
-            )
-        ahead = path.step(point, min(travel, limit), tolerance * max(steepness, 0.1))
-        travel, limit = ahead.settlement - point.settlement, np.inf
-        miss = force - ahead.force
+        travel = min(travel, longest, _LONGEST * point.settlement or np.inf)
+        ahead = path.step(point, travel, tolerance * max(steepness, 0.1))
+        miss, longest = force - ahead.force, np.inf
         if abs(miss) < 0.01 * ahead.slope * ahead.settlement:  # within 1%, so the tangent will do
             return ahead.settlement + miss / ahead.slope
         if miss < 0:
-            limit = travel * (force - point.force) / (ahead.force - point.force)
-            if limit < 1e-3 * point.settlement:
-                return point.settlement + limit
+            longest = (
+                (ahead.settlement - point.settlement) * (force - point.force) / (ahead.force - point.force)
+            )
+            if longest < 1e-3 * point.settlement:
+                return point.settlement + longest
         elif path.is_level(ahead):
             return None
         else:
-            point, steepness = ahead, path.steepness(ahead)
+            point = ahead
     raise _no_plateau(point)
 
 

@@ -79,7 +79,7 @@ def _damp(
                 root = math.sqrt(past * past + 4 * reach)
                 lifted = mix(1.0, load(trial, e, p), (root + past) / 2, UNIT)
                 constants = envelope[e, 0], envelope[e, 1], envelope[e, 2], envelope[e, 3]
-                matrix = return_point(lifted, constants, shear[e], lame[e], load(stress, e, p))[1]
+                matrix = return_point(lifted, constants, shear[e], lame[e], 0.0, load(stress, e, p))[1]
                 kept = 2 * reach / (root * (root + past))
             elastic = energy / (energy / _MOST + flow) + _LEAST
             matrix = mix_matrices(kept * (1 - elastic), matrix, elastic, elastic_matrix(shear[e], lame[e]))

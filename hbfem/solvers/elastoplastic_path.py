@@ -10,20 +10,21 @@ from hbfem.errors import ConvergenceError
 from hbfem.plasticity.envelope import strength
 from hbfem.plasticity.law import Law
 from hbfem.solvers.discretisation import Discretisation
-from hbfem.solvers.elastoplastic_newton import equilibrate
+from hbfem.solvers.elastoplastic_newton import push, sharpen
 from hbfem.solvers.elastoplastic_start import initial_state
 from hbfem.solvers.elastoplastic_system import State, System
 from hbfem.solvers.materials import Materials
 
 _log = logging.getLogger(__name__)
 
-PLATEAU = 2e-4
-"""The most that the load may still rise, as a share of itself, where the curve is taken to be level."""
+# The share by which the load may still rise on the plateau. The mechanism, which gives the gradients,
+# settles more slowly than the load does.
+_PLATEAU = 1e-4
+_GUESS_ERROR = 5e-3  # of a step's work
 _ELASTIC_SHARE = 1e-2  # see `Path.is_level`
-_MAX_ITERATIONS = 50  # in a step, before it is cut
+_MAX_ITERATIONS = 120  # in a step, before it is cut
 _MAX_CUTS = 6
 _MAX_FACTORISATIONS = 3000
-PRED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,7 @@ class Path:
         law = Law(materials.envelope, materials.modulus, materials.poisson, materials.stress_map)
         self.system = System(model, law, model.load(materials.unit_weight))
         self._patience = 3 if careful else 1
+        self._iterations = _MAX_ITERATIONS * self._patience
         state = initial_state(self.system, materials)
         self.system.factor(self.system.unloaded(), 0.0)
         mode, slope = self.system.mode()
@@ -56,16 +58,15 @@ class Path:
         )
 
     def step(self, point: Point, travel: float, tolerance: float) -> Point:
-        """The point `travel` m on, with its force within about `tolerance`; or a nearer one, if that fails."""
+        """The point `travel` m on, or nearer if that fails, with its force within about `tolerance`."""
         system = self.system
         for _ in range(_MAX_CUTS):
             if system.factorisations > _MAX_FACTORISATIONS * self._patience:
                 break
-            # The force may pass through zero where the footing starts by holding the ground up.
-            least_force = 0.1 * max(-self.origin.force, 0.0) + 1e-9 * self.origin.slope * travel
-            iterations = _MAX_ITERATIONS * self._patience
-            state = equilibrate(
-                system, point.state, travel * point.mode, tolerance, least_force * travel, iterations
+            least_work = self._least_work(travel)
+            left = _GUESS_ERROR * max(travel * abs(point.force + travel * point.slope), least_work)
+            state = push(
+                system, point.state, travel * point.mode, left, tolerance, least_work, self._iterations
             )
             if state is not None:
                 return self._reached(point, state, travel)
@@ -76,20 +77,44 @@ class Path:
             'try another accuracy, or method = "direct"'
         )
 
+    def refined(self, point: Point, former: float, tolerance: float) -> Point:
+        """`point`, which was found to the `former` tolerance, to a tighter one if that can be reached."""
+        before, state = point.before, point.state
+        if before is None:
+            return point
+        travel, left = point.settlement - before.settlement, former * abs(state.work)
+        least_work = self._least_work(travel)
+        better = push(
+            self.system, before.state, state.increment, left, tolerance, least_work, self._iterations
+        )
+        return point if better is None else self._reached(before, better, travel)
+
+    def exact(self, point: Point, tolerance: float) -> Point | None:
+        """`point` with the last of the smoothing taken out, so that its stresses are on the yield surface."""
+        before = point.before
+        if before is None:
+            return point
+        state = sharpen(self.system, before.state, point.state, tolerance, self._iterations)
+        return state and self._reached(before, state, point.settlement - before.settlement)
+
+    def _least_work(self, travel: float) -> float:
+        # The force passes through zero where the footing starts by holding the ground up.
+        return travel * (0.1 * max(-self.origin.force, 0.0) + 1e-9 * self.origin.slope * travel)
+
     def _reached(self, before: Point, state: State, travel: float) -> Point:
         # Work over travel is the reaction with the leading effect of the other residuals taken out.
         force = state.work / travel
         mode, slope = self.system.mode()
         slope = max(min(slope, (force - before.force) / travel), 0.0)
         # Damping makes the tangent's mode too elastic, and the last increment lags: their mean is better.
-        mode = PRED * mode + (1 - PRED) * state.increment / travel
+        mode = (mode + state.increment / travel) / 2
         settlement = before.settlement + travel
-        _log.debug("settlement %.4g m, force %.6g MN, its %d", settlement, force, self.system.factorisations)
+        _log.debug("%.4g m: %.6g MN after %d factorisations", settlement, force, self.system.factorisations)
         return Point(state, settlement, force, before.displacement + state.increment, slope, mode, before)
 
     def steepness(self, point: Point) -> float:
         """The tangent over the secant: 1 while the ground is elastic, and 0 on the plateau."""
-        gain = max(point.force - self.origin.force, 10 * PLATEAU * abs(point.force))
+        gain = max(point.force - self.origin.force, 20 * _PLATEAU * abs(point.force))
         return min(point.slope * point.settlement / gain, 1.0) if gain > 0 else 0.0
 
     def is_level(self, point: Point) -> bool:
@@ -103,8 +128,8 @@ class Path:
         if before is None or point.settlement < 2 * before.settlement or before.before is None:
             return False
         travel = point.settlement - before.settlement
-        rise, allowed = point.force - before.force, PLATEAU * abs(point.force)
-        if not -allowed / 2 <= rise <= allowed * travel / before.settlement:  # a fall is iteration error
+        rise, allowed = point.force - before.force, _PLATEAU * abs(point.force)
+        if not -allowed <= rise <= allowed * travel / before.settlement:  # a fall is iteration error
             return False
         stress = point.state.stress
         elastic = np.abs((stress - before.state.stress) @ system.law.compliance).max(axis=2)

@@ -6,7 +6,7 @@ from hbfem._typing import Floats
 from hbfem.errors import ConvergenceError
 from hbfem.plasticity.law import Law
 from hbfem.solvers.discretisation import Discretisation
-from hbfem.solvers.elastoplastic_newton import equilibrate
+from hbfem.solvers.elastoplastic_newton import relax
 from hbfem.solvers.elastoplastic_system import State, System
 from hbfem.solvers.materials import Materials
 
@@ -30,7 +30,7 @@ def initial_state(system: System, materials: Materials) -> State:
     # A contact that would pull starts just touching.
     start = system.advance(stress, np.maximum(springs, 0.0), still, state.stress)
     least_work = _NEGLIGIBLE * system.energy(stress) / _TOLERANCE
-    relaxed = equilibrate(system, start, still, _TOLERANCE, least_work, _MAX_ITERATIONS)
+    relaxed = relax(system, start, _TOLERANCE, least_work, _MAX_ITERATIONS)
     if relaxed is None:
         raise ConvergenceError(
             "no equilibrium was found under the ground's own weight and surcharge, so it is at or near "

@@ -68,11 +68,16 @@ class System:
         modulus = nearby[model.contact_dofs].max(axis=1)
         self._spring = _PENALTY * modulus * model.contact_area / model.problem.footing.width
 
-    def advance(self, stress: Floats, springs: Floats, increment: Floats, guess: Floats) -> State:
-        """The state that `increment` leads to from `stress` and `springs`. `guess` is a stress near it."""
+    def advance(
+        self, stress: Floats, springs: Floats, increment: Floats, guess: Floats, smoothing: float = 0.0
+    ) -> State:
+        """The state that `increment` leads to from `stress` and `springs`. `guess` is a stress near it.
+
+        The points share the energy `smoothing` equally as their barrier; with none, the law is exact.
+        """
         model = self.model
         trial, springs = self.elastic(stress, springs, increment)
-        response = self.law.respond(trial, guess)
+        response = self.law.respond(trial, guess, smoothing / model.volume.size / model.volume)
         residual = -self.load
         _add_forces(model.strain, model.volume, self._dofs, response.stress, residual)
         if len(springs):
