@@ -80,8 +80,9 @@ def main():
         with threadpool_limits(1):
             mine, theirs = (min(solver(program) for _ in range(1 if quick else 5)) for solver in (ours, peer))
         print(
-            f"{len(level.mesh.areas)} elements: hbfem {mine[0]:.3f} s, {mine[2]} iterations; Clarabel {theirs[0]:.3f} s, "
-            f"{theirs[2]} iterations; {theirs[0] / mine[0]:.1f} times faster; loads {abs(theirs[1] / mine[1] - 1):.3%} apart"
+            f"{len(level.mesh.areas)} elements: hbfem {mine[0]:.3f} s, {mine[2]} iterations; "
+            f"Clarabel {theirs[0]:.3f} s, {theirs[2]} iterations; {theirs[0] / mine[0]:.1f} times faster; "
+            f"loads {abs(theirs[1] / mine[1] - 1):.3%} apart"
         )
 
 

@@ -73,7 +73,8 @@ def factorisations(mesh):
         seconds(lambda: solver.update(upper, upper=True), 5),
     )
     print(
-        f"{model.unknowns} unknowns: assembled and factored in {ours * 1e3:.1f} ms; qdldl factors in {theirs * 1e3:.1f} ms"
+        f"{model.unknowns} unknowns: assembled and factored in {ours * 1e3:.1f} ms; "
+        f"qdldl factors in {theirs * 1e3:.1f} ms"
     )
 
 

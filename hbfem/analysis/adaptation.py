@@ -11,7 +11,7 @@ from hbfem.mesh.mesh import Mesh
 from hbfem.model.problem import Problem
 from hbfem.solvers.collapse import Collapse
 from hbfem.solvers.discretisation import Discretisation
-from hbfem.solvers.indicators import boundary_share, refine_for_collapse
+from hbfem.solvers.indicators import boundary_share, lopsidedness, refine_for_collapse
 from hbfem.solvers.materials import Materials, element_materials
 
 logger = logging.getLogger(__name__)
@@ -23,6 +23,7 @@ BOUNDARY_SHARE = 0.02
 
 _MOST_ELEMENTS = {"draft": 4_000, "standard": 12_000, "fine": 40_000}
 _SAFETY = 0.8  # the estimate is itself uncertain
+_LOPSIDED = 0.3
 _WIDENING = 3.0
 _WIDEST = _WIDENING**4
 _CHECKED_ELEMENTS = 20_000  # the largest mesh of a user's whose error is estimated
@@ -105,7 +106,7 @@ def adapt(problem: Problem, accuracy: str, density: FanDensity | None = None) ->
         if not (may_widen and level.confined):
             level, error = converge(level, accuracy)
             if not (may_widen and level.confined):
-                return Adapted(level, error, scale, warnings + _box_warnings(level))
+                return Adapted(level, error, scale, warnings + _support_warnings(level))
         scale *= _WIDENING
 
 
@@ -117,7 +118,7 @@ def _users_mesh(problem: Problem, accuracy: str) -> Adapted:
     level = solve_level(problem, mesh, accuracy)
     if len(mesh.triangles) > _CHECKED_ELEMENTS:
         warnings += ("This mesh is solved as it is, and is too large for its error to be estimated.",)
-        return Adapted(level, None, 1.0, warnings + _box_warnings(level))
+        return Adapted(level, None, 1.0, warnings + _support_warnings(level))
     finer, rest = converge(level, accuracy)
     error = abs(level.capacity / finer.capacity - 1) + rest
     if error > TARGETS[accuracy]:
@@ -125,13 +126,25 @@ def _users_mesh(problem: Problem, accuracy: str) -> Adapted:
             f"This mesh is solved as it is, and its error is about {error:.1%}: refined, it gives "
             f"{finer.capacity:.4g} MPa. Make it finer, above all at the footing's edges.",
         )
-    return Adapted(level, error, 1.0, warnings + _box_warnings(level))
+    return Adapted(level, error, 1.0, warnings + _support_warnings(level))
 
 
-def _box_warnings(level: Level) -> tuple[str, ...]:
-    if not level.confined:
-        return ()
-    return (
-        "Plastic flow meets the boundary of the domain, whose supports add capacity that open ground "
-        "would not have. Unless that boundary is real, make the domain larger.",
-    )
+def _support_warnings(level: Level) -> tuple[str, ...]:
+    """Where something other than the ground is holding the footing up."""
+    warnings, problem = [], level.model.problem
+    if level.confined:
+        warnings.append(
+            "Plastic flow meets the boundary of the domain, whose supports add capacity that open ground "
+            "would not have. Unless that boundary is real, make the domain larger."
+        )
+    by_default = problem.guided and problem.footing.guided is None
+    if (
+        by_default
+        and (problem.slope or problem.anisotropic)
+        and lopsidedness(level.model, level.collapse) > _LOPSIDED
+    ):
+        warnings.append(
+            "The mechanism is one-sided, and the footing is guided straight down, as by a stiff structure. "
+            "One that can tilt and slide carries less: set guided = false for that, or true to confirm."
+        )
+    return tuple(warnings)

@@ -44,8 +44,8 @@ def bounds(
         warnings.append(_box_warning(problem, box_sides))
     if passes[-1].half_gap > HALF_GAPS[accuracy]:
         warnings.append(
-            f'The bounds hold, but their half gap is wider than the {HALF_GAPS[accuracy]:.2%} that accuracy = "{accuracy}" '
-            f"aims at: refinement stopped at {len(mesh.triangles):,} elements."
+            f"The bounds hold, but their half gap is wider than the {HALF_GAPS[accuracy]:.2%} that {accuracy} "
+            f"accuracy aims at: refinement stopped at {len(mesh.triangles):,} elements."
         )
     return BoundsResult(
         lower=lower.capacity,
@@ -73,8 +73,8 @@ def bounds(
 def _box_warning(problem: Problem, box: tuple[float, float, float]) -> str:
     left, right, bottom = box
     text = (
-        f"The lower bound holds for the meshed ground, {right - left:.4g} m wide and {-bottom:.4g} m deep, with "
-        "its supports, and is not proved for the half-space."
+        f"The lower bound holds for the meshed ground, {right - left:.4g} m wide and {-bottom:.4g} m deep, "
+        "with its supports, and is not proved for the half-space."
     )
     if problem.varies:
         text += " Both bounds take a property that varies with position as its mean over each element."

@@ -46,7 +46,7 @@ class Response:
     settlement: float | None
     """At the working pressure, unless the footing fails first"""
     gradients: dict[str, Floats]
-    """The derivative of capacity by each input in each element. In a half model it includes the mirror image"""
+    """The derivative of capacity by each input in each element, its mirror image included"""
     boundary_share: float
 
 
@@ -73,7 +73,7 @@ class FixedMesh:
         correlation_lengths: tuple[float, float] | None,
         symmetric: bool,
     ) -> "FixedMesh":
-        """Mesh `problem`, as a half model if `symmetric`, finely enough for its shortest correlation lengths."""
+        """Mesh `problem`, or half of it if `symmetric`, finely enough for the correlation lengths."""
         check_method(problem, method)
         check_choice("accuracy", accuracy, ACCURACIES)
         if problem.domain.mesh:
@@ -190,8 +190,9 @@ def _resolve_field(mesh: Mesh, mean: Level, lengths: tuple[float, float]) -> Mes
         if len(mesh.triangles) < MAX_STUDY_ELEMENTS:
             return mesh
     raise InputError(
-        f"a correlation_length of {min(lengths):g} m needs more than the limit of {MAX_STUDY_ELEMENTS:,} elements "
-        f"over a mechanism {right - left:.3g} m wide. Use a longer one, with the COV reduced for the averaging"
+        f"a correlation_length of {min(lengths):g} m needs more than the limit of {MAX_STUDY_ELEMENTS:,} "
+        f"elements over a mechanism {right - left:.3g} m wide. Use a longer one, with the COV reduced for "
+        "the averaging"
     )
 
 

@@ -57,13 +57,13 @@ def solve(
         )
         if abs(collapse.capacity / level.capacity - 1) > _AGREEMENT:
             raise ConvergenceError(
-                f"the load–settlement curve levels off at {collapse.capacity:.4g} MPa, but the same mesh has a "
-                f'collapse load of {level.capacity:.4g} MPa; use method = "direct"'
+                f"the load–settlement curve levels off at {collapse.capacity:.4g} MPa, but the same mesh "
+                f'has a collapse load of {level.capacity:.4g} MPa; use method = "direct"'
             )
     if adapted.error and adapted.error > TARGETS[accuracy] and not problem.domain.mesh:
         warnings.append(
-            f"The mesh error is about {adapted.error:.1%} at the limit of {len(model.mesh.triangles):,} elements, "
-            f'more than the {TARGETS[accuracy]:.1%} that accuracy = "{accuracy}" aims at.'
+            f"The mesh error is about {adapted.error:.1%} at the limit of {len(model.mesh.triangles):,} "
+            f'elements, more than the {TARGETS[accuracy]:.1%} that accuracy = "{accuracy}" aims at.'
         )
     inputs = [*describe_problem(problem), ("analysis.method", method), ("analysis.accuracy", accuracy)]
     if pressure is not None:

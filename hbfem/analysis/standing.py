@@ -49,13 +49,13 @@ def check_standing(problem: Problem, mesh: Mesh) -> tuple[str, ...]:
     if factors[-1] > _MARGINAL:
         return ()
     return (
-        f"The slope is close to failing without the footing: it carries only about {factors[-1]:.2f} times its "
-        "own weight and surcharge. Check its stability separately.",
+        f"The slope is close to failing without the footing: it carries only about {factors[-1]:.2f} "
+        "times its own weight and surcharge. Check its stability separately.",
     )
 
 
 def refine_for_standing(problem: Problem, mesh: Mesh) -> tuple[float, Mesh]:
-    """The multiple of its weight and surcharge that the ground carries, and the mesh refined for that failure."""
+    """The multiple of its own loads that the ground carries, and the mesh refined for that failure."""
     unloaded = replace(
         problem, footing=replace(problem.footing, guided=True), load=Load(surcharge=problem.load.surcharge)
     )
@@ -65,12 +65,9 @@ def refine_for_standing(problem: Problem, mesh: Mesh) -> tuple[float, Mesh]:
 
 
 def _check_loose_face(problem: Problem, mesh: Mesh, materials: Materials) -> None:
-    """Ground without cohesion slides off a face steeper than its friction angle, in a skin that no mesh resolves."""
+    """Sand slides off a face steeper than its friction angle, in a skin that no mesh resolves."""
     edges, sides = mesh.topology
-    bare = np.bincount(sides.ravel()) == 1
-    for role in mesh.boundaries:
-        if role != "surface":
-            bare[mesh.edges_of(role)] = False
+    bare = mesh.bare_edges(surcharged=problem.load.surcharge > 0)
     _, mb, s, _ = materials.envelope.T
     element, side = np.nonzero(bare[sides] & ((s == 0) & (materials.unit_weight > 0))[:, None])
     span = np.diff(mesh.points[edges[sides[element, side]]], axis=1)[:, 0]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hbfem._typing import Floats, Ints
+from hbfem._typing import Bools, Floats, Ints
 
 MAX_ELEMENTS = 200_000
 
@@ -69,6 +69,19 @@ class Mesh:
     def topology(self) -> tuple[Ints, Ints]:
         """See `edge_table`."""
         return edge_table(self.triangles, len(self.points))
+
+    @cached_property
+    def outer_edges(self) -> Bools:
+        """Which rows of the edge table lie on the boundary."""
+        return np.bincount(self.topology[1].ravel()) == 1
+
+    def bare_edges(self, surcharged: bool) -> Bools:
+        """Which rows of the edge table have neither a support nor a load."""
+        bare = self.outer_edges.copy()
+        for role in ROLES:
+            if surcharged or role != "surface":
+                bare[self.edges_of(role)] = False
+        return bare
 
     def edges_of(self, role: str) -> Ints:
         """The rows of the edge table that make up a boundary."""

@@ -8,6 +8,8 @@ from hbfem._typing import Bools, Floats
 from hbfem.mesh.mesh import Mesh
 from hbfem.mesh.split import split_triangles
 
+_BORDER_SLIVER, _SLIVER = 12.0, 60.0  # longest side squared, over area; 2.3 if equilateral
+_CLOSURE_PASSES = 3
 _NEARLY = 0.85
 _FAN_PASSES = 8
 
@@ -41,7 +43,26 @@ def refine(mesh: Mesh, marked: Bools, size: Floats) -> Mesh:
     edges, sides = mesh.topology
     chosen = np.zeros(len(edges), bool)
     chosen[sides[marked[:, None] & (size >= _NEARLY * size.max(axis=1, keepdims=True))]] = True
+    # A sliver whose short sides alone are cut would keep its long side for ever, and with it one straight
+    # variation of stress. That matters most on a boundary or an interface.
+    lengths = side_lengths(mesh)
+    longest = sides[np.arange(len(sides)), lengths.argmax(axis=1)]
+    slenderness = lengths.max(axis=1) ** 2 / mesh.areas
+    sliver = np.where(
+        _borders(mesh)[longest], slenderness > _BORDER_SLIVER, (slenderness > _SLIVER) & ~marked
+    )
+    for _ in range(_CLOSURE_PASSES):
+        chosen[longest[sliver & chosen[sides].any(axis=1)]] = True
     return bisect(mesh, chosen, size)
+
+
+def _borders(mesh: Mesh) -> Bools:
+    """Which edges lie on the boundary or between two materials."""
+    edges, sides = mesh.topology
+    lowest, highest = np.full(len(edges), mesh.region.max()), np.zeros(len(edges), mesh.region.dtype)
+    np.minimum.at(lowest, sides, mesh.region[:, None])
+    np.maximum.at(highest, sides, mesh.region[:, None])
+    return mesh.outer_edges | (lowest != highest)
 
 
 def limit_size(
@@ -62,9 +83,9 @@ def limit_size(
 
 
 def split_corners(mesh: Mesh) -> Mesh:
-    """Split elements that have two sides on the boundary: one linear stress cannot meet both conditions well."""
+    """Split elements with two sides on the boundary: one linear stress cannot meet both conditions well."""
     _, sides = mesh.topology
-    outer = np.bincount(sides.ravel()) == 1
+    outer = mesh.outer_edges
     return refine(mesh, outer[sides].sum(axis=1) == 2, np.where(outer[sides], 0.0, side_lengths(mesh)))
 
 

@@ -34,7 +34,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Slope:
-    """A slope that falls `height` m at `angle` degrees towards +x, from `setback` m past the footing's edge."""
+    """It falls `height` m at `angle` degrees towards +x, from `setback` m past the footing's edge."""
 
     angle: float
     height: float

@@ -15,7 +15,7 @@ from hbfem.solvers.symbolic import analyse, block_slots
 _LOST_PIVOT = 1e-15
 _STAND_IN = 100.0  # times that
 _BLOCK = 16  # columns factored by plain loops between BLAS calls
-# BLAS takes every argument by address. These live outside the kernel, which frees an array after its last use.
+# BLAS takes every argument by address. These are made outside the kernel, which would free them early.
 _LETTERS = np.array([ord(letter) for letter in "LNT"], np.uint8)
 _SCALARS = np.array([-1.0, 1.0, 0.0])
 
@@ -23,8 +23,8 @@ _SCALARS = np.array([-1.0, 1.0, 0.0])
 class Cholesky:
     """Solves K x = b for a symmetric positive semi-definite K assembled from blocks on `dofs` (E, m).
 
-    Entries of `dofs` from `unknowns` up are held, and left out of K. A lost pivot is replaced by a small one, so
-    the factor still suits iterative refinement. An empty row gets x = 0.
+    Entries of `dofs` from `unknowns` up are held, and left out of K. A lost pivot is replaced by a small
+    one, so the factor still suits iterative refinement. An empty row gets x = 0.
     """
 
     def __init__(self, dofs: Ints, unknowns: int) -> None:

@@ -41,6 +41,12 @@ def boundary_share(model: Discretisation, collapse: Collapse) -> float:
     return float(max(power[beside].sum() / power.sum(), min(sliding, 1.0)))
 
 
+def lopsidedness(model: Discretisation, collapse: Collapse) -> float:
+    """0 for a mechanism that shears both sides of the centre line alike, and 1 for one side only."""
+    moments = _shear_power(model, collapse) * model.mesh.centroids[:, 0]
+    return 0.0 if model.mesh.half else float(abs(moments.sum()) / np.abs(moments).sum())
+
+
 def refine_for_collapse(model: Discretisation, collapse: Collapse) -> Mesh:
     """Refine where the dissipation depends most on how the stress jumps between elements."""
     mesh = model.mesh
@@ -62,8 +68,9 @@ def refine_for_collapse(model: Discretisation, collapse: Collapse) -> Mesh:
 def refine_for_gap(mesh: Mesh, lower: LowerBound, upper: UpperBound) -> Mesh:
     """Refine by each element's share of the gap between the bounds.
 
-    The gap is the mechanism's dissipation less the work that the lower bound's stresses do on it. Its
-    mirror image, from the lower bound's multipliers, finds coarse elements in ground that stays rigid.
+    The gap is the mechanism's dissipation less the work that the lower bound's stresses do on it. That
+    shows where the lower bound falls short but not why, so two more terms use its own multipliers: against
+    the upper bound's stresses, and against the strength that a linear stress leaves unused mid-element.
     """
     strain = upper.model.strains(upper.velocity)[:, :, IN_PLANE]
     products = (strain * lower.stress).sum(axis=(1, 2)) + (strain.sum(axis=1) * lower.stress.sum(axis=1)).sum(
@@ -71,13 +78,16 @@ def refine_for_gap(mesh: Mesh, lower: LowerBound, upper: UpperBound) -> Mesh:
     )
     gap = np.maximum(upper.dissipation - mesh.areas / 12 * products, 0.0)
     mirror = (lower.multiplier * upper.slack).sum(axis=(1, 2))
+    unused = (lower.multiplier.sum(axis=1) * lower.slack.sum(axis=1)).sum(axis=1)
     stress_change = np.linalg.norm(lower.stress - np.roll(lower.stress, -1, axis=1), axis=-1)
     size = (
         _velocity_sizes(upper.model, upper.velocity)
         + _relative(stress_change)
         + _relative(side_lengths(mesh))
     )
-    return _refine_worst(upper.model, mesh, gap / gap.sum() + mirror / mirror.sum(), size)
+    return _refine_worst(
+        upper.model, mesh, gap / gap.sum() + 0.5 * mirror / mirror.sum() + 1.5 * unused / unused.sum(), size
+    )
 
 
 def _refine_worst(model: Discretisation, mesh: Mesh, error: Floats, size: Floats) -> Mesh:
@@ -90,7 +100,7 @@ def _refine_worst(model: Discretisation, mesh: Mesh, error: Floats, size: Floats
 
 
 def _velocity_sizes(model: Discretisation, velocity: Floats) -> Floats:
-    """(E, 3) how much the velocity changes and bends along each side. Sides across a shear band score high."""
+    """(E, 3) how much the velocity changes and bends along each side: most across a shear band."""
     nodal = model.nodal(velocity)[model.element_nodes]
     first, second = nodal[:, :3] - nodal[:, 3:], np.roll(nodal[:, :3], -1, axis=1) - nodal[:, 3:]
     change = np.linalg.norm(first, axis=-1) + np.linalg.norm(second, axis=-1)

@@ -77,9 +77,9 @@ class InteriorPoint:
             self._take(self._refined(self._corrected_step(), self._shortfall / 100))
 
     def centre(self, for_stress: bool) -> None:
-        """One step that removes the residuals and leaves the gap, which moves every point inside its cone.
+        """One step that removes the residuals and keeps the gap, which moves every point inside its cone.
 
-        The proximal pull steadies the stresses but spoils the flow rule, so it is set to suit the field wanted.
+        The proximal pull steadies the stresses but spoils the flow rule, so it is set to suit the field.
         """
         self._proximal = float(np.clip(self._proximal * (10 if for_stress else 0.1), 1e-10, 1.0))
         self._measure()
@@ -160,7 +160,7 @@ class InteriorPoint:
         return _Step(q, dx, ds, dz, du, factor, self._to_boundary / steepest)
 
     def _refined(self, step: _Step, allowed: float) -> _Step:
-        """`step`, with the forces that round-off left in it brought down to `allowed` by conjugate gradients."""
+        """`step`, with the forces left by round-off brought down to `allowed` by conjugate gradients."""
 
         def forces_of(stress: Floats) -> Floats:
             forces = np.zeros_like(self.u)

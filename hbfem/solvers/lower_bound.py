@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hbfem._typing import Floats, Ints
+from hbfem._typing import Floats
 from hbfem.mesh.mesh import ROLES, Mesh
 from hbfem.model.problem import Problem
 from hbfem.solvers.certificate import certified, lower_value
@@ -33,6 +33,8 @@ class LowerBound:
     """(E, 3) the Mohr circle's radius over the largest that its mean stress allows"""
     multiplier: Floats
     """(E, 3, 3) the plastic flow that the yield condition's multipliers describe"""
+    slack: Floats
+    """(E, 3, 3) (g(p), d1, d2) at the corners"""
     outer_stress: Floats
     """(k, 3) the stresses that carry the field on to infinity; see `extension_points`"""
     outer_work: float
@@ -84,7 +86,8 @@ def lower_bound(
 
     # At a bare surface, ground without cohesion can only be unstressed. Leaving such points out keeps
     # the others strictly inside their cones.
-    live = ~(_bare_vertices(problem, mesh)[vertex] & (cones[element, 2] == 0))
+    bare = edges[mesh.bare_edges(surcharged=problem.load.surcharge > 0)]
+    live = ~(np.isin(vertex, bare) & (cones[element, 2] == 0))
     loaded = np.zeros(len(load), bool)
     loaded[dofs[block[live]][np.abs(forces[live]).sum(axis=1) > 0]] = True
     bearing = loaded[ties.contact_dofs[:, 0]]  # a contact's first entry is the ground's
@@ -123,6 +126,7 @@ def lower_bound(
         stress[:inner].reshape(count, 3, 3),
         utilisation[:inner].reshape(count, 3),
         z[:inner].reshape(count, 3, 3),
+        x[:inner, [3, 1, 2]].reshape(count, 3, 3),
         stress[inner:],
         float(work[inner:].sum() / work.sum()),
         solver.iterations,
@@ -143,13 +147,3 @@ def _corner_forces(mesh: Mesh) -> Floats:
         forces[:, corner, :, 2 * before + 1] = traction[:, before]
         forces[:, corner, :, 6] = -traction[:, corner] - traction[:, before]
     return forces.reshape(-1, 3, 3, _BLOCK)
-
-
-def _bare_vertices(problem: Problem, mesh: Mesh) -> Ints:
-    """Which vertices lie on a boundary that carries nothing."""
-    edges, sides = mesh.topology
-    bare = np.bincount(sides.ravel()) == 1
-    for role in ROLES:
-        if role != "surface" or problem.load.surcharge:
-            bare[mesh.edges_of(role)] = False
-    return np.isin(np.arange(len(mesh.points)), edges[bare])

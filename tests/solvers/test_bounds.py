@@ -1,6 +1,7 @@
 """The bounds' fields are checked again here from first principles, with none of the solver's code."""
 
 import collections
+import itertools
 
 import numpy as np
 import pytest
@@ -131,7 +132,7 @@ def test_the_lower_bound_field_goes_on_to_infinity(case):
     def overburden(x, y):
         top, pressure = (-ground.slope.height, 0.0) if ground.slope and x > 0 else (0.0, load.surcharge)
         levels = np.clip([top, *-np.cumsum([layer.thickness for layer in ground.layers]), y], y, top)
-        spans = zip(levels, levels[1:], strict=False)
+        spans = itertools.pairwise(levels)
         return pressure + sum(material_at(ground, (a + b) / 2).unit_weight / 1000 * (a - b) for a, b in spans)
 
     checked = 0

@@ -130,9 +130,9 @@ def test_an_eccentric_base_takes_no_tension():
     assert 0.4 <= ratio <= 0.4 * 1.08
 
 
-def test_a_footing_at_a_weightless_clay_crest_has_the_exact_fan():
+def test_a_smooth_footing_at_a_weightless_clay_crest_has_the_exact_fan():
     ground = hbfem.Ground(hbfem.MohrCoulomb(1.0), slope=hbfem.Slope(40, 4, 0))
-    found = capacity(hbfem.StripFooting(1.0), ground, "standard")
+    found = capacity(hbfem.StripFooting(1.0, base="smooth"), ground, "standard")
     assert found == pytest.approx(2 + math.pi - 2 * math.radians(40), rel=0.015)
 
 
