@@ -44,8 +44,8 @@ def bounds(
         warnings.append(_box_warning(problem, box_sides))
     if passes[-1].half_gap > HALF_GAPS[accuracy]:
         warnings.append(
-            f"The bounds hold, but their half gap is wider than the {HALF_GAPS[accuracy]:.2%} that {accuracy} "
-            f"accuracy aims at: refinement stopped at {len(mesh.triangles):,} elements."
+            f"The bounds hold, but their half gap is wider than the {HALF_GAPS[accuracy]:.2%} that "
+            f"{accuracy} accuracy aims at: refinement stopped at {len(mesh.triangles):,} elements."
         )
     return BoundsResult(
         lower=lower.capacity,

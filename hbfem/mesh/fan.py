@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hbfem._typing import Floats, Ints
+from hbfem._typing import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,9 @@ def fan_mesh(
     directions[np.abs(directions) < 1e-15] = 0.0
     # The surface, the wall and the base stay rays in every ring.
     essential = np.isin(rays, (-np.pi / 2, 0.0, np.pi))
-    points, triangles = [np.zeros((1, 2))], []
-    kept, inner, count = np.arange(len(rays)), None, 1
+    triangles: list[tuple[int, int, int]] = []
+    kept: Ints = np.arange(len(rays))
+    points, inner, count = [np.zeros((1, 2))], None, 1
     for previous, ring in zip([0.0, *rings], rings, strict=False):
         if previous > density.fine_until:
             kept = _thinned(rays, kept, essential, min(0.6 * np.log(ring / previous), density.outer_spacing))
@@ -50,7 +51,7 @@ def fan_mesh(
         points.append(directions[kept] * radii[:, None])
         count += len(kept)
         if inner is None:
-            triangles += [(0, second, first) for first, second in zip(outer[0], outer[0][1:], strict=False)]
+            triangles += [(0, point + 1, point) for point in range(1, len(kept))]
         else:
             triangles += _stitch(inner, outer)
         inner = outer
@@ -93,7 +94,7 @@ def _rings(density: FanDensity, last: float) -> list[float]:
     return rings
 
 
-def _thinned(rays: Floats, kept: Ints, essential: Floats, spacing: float) -> Ints:
+def _thinned(rays: Floats, kept: Ints, essential: Bools, spacing: float) -> Ints:
     """`kept` without those rays whose neighbours lie within twice `spacing`; never two in a row."""
     result = [kept[0]]
     for index in range(1, len(kept) - 1):

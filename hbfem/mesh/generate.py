@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbfem._typing import Floats, Ints
+from hbfem._typing import Bools, Floats, Ints
 from hbfem.mesh.cut import Cutter
 from hbfem.mesh.fan import FanDensity, fan_mesh
 from hbfem.mesh.mesh import Mesh, edge_table
@@ -82,8 +82,8 @@ def _boundaries(
     outer = edges[np.bincount(sides.ravel()) == 1]
     x, y = np.moveaxis(points[outer], -1, 0)
 
-    def at(values: Floats, level: float) -> Floats:
-        return (np.abs(values - level) < _ON_BOUNDARY * max(1.0, abs(level) * 1e-3)).all(axis=1)
+    def at(values: Floats, level: float) -> Bools:
+        return np.abs(values - level).max(axis=1) < _ON_BOUNDARY * max(1.0, abs(level) * 1e-3)
 
     under = np.abs(x.mean(axis=1)) < 0.5
     roles = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hbfem._typing import Bools, Floats, Ints
+from hbfem._typing import Floats, Ints
 
 
 def split_triangles(triangles: Ints, new_point: Ints, priority: Floats) -> tuple[Ints, Ints]:
@@ -12,7 +12,7 @@ def split_triangles(triangles: Ints, new_point: Ints, priority: Floats) -> tuple
     the highest `priority` (E, 3) is joined to the opposite corner, and the others to its new point.
     """
     parent = np.arange(len(triangles))
-    touched: Bools = (new_point >= 0).any(axis=1)
+    touched = new_point.max(axis=1) >= 0
     pieces, parents = [triangles[~touched]], [parent[~touched]]
     first = np.argmax(np.where(new_point >= 0, priority, -np.inf)[touched], axis=1)
     turn = (first[:, None] + np.arange(3)) % 3

@@ -51,12 +51,12 @@ def upper_value(program: Program, solver: InteriorPoint) -> float | None:
 def lower_value(program: Program, solver: InteriorPoint) -> float | None:
     """The force that the stress field carries, or None if it breaks equilibrium or yield."""
     x = solver.x[:, :3]
-    forces = np.bincount(
+    sums = np.bincount(
         program.dofs[program.block].ravel(),
         np.einsum("pij,pi->pj", program.operator, x).ravel(),
         len(program.load),
     )
-    forces -= program.load
+    forces = sums - program.load
     value, unbalanced = forces[-2], np.abs(forces[:-2]).sum()
     power, alpha, beta = program.cones.T
     pressure, radius = x[:, 0], np.hypot(x[:, 1], x[:, 2])

@@ -220,10 +220,10 @@ def _substitute(
         for i in range(height):
             work[i] = x[rows[at + i]]
         for back in range(first[node + 1] - first[node] - 1, -1, -1):
-            j = uint64(back)
-            column = uint64(panel[node]) + j * height
-            value = work[j]
-            for i in range(j + one, height):
+            k = uint64(back)
+            column = uint64(panel[node]) + k * height
+            value = work[k]
+            for i in range(k + one, height):
                 value -= work[i] * values[column + i]
-            work[j] = value * inverse_pivots[uint64(first[node]) + j]
-            x[uint64(first[node]) + j] = work[j]
+            work[k] = value * inverse_pivots[uint64(first[node]) + k]
+            x[uint64(first[node]) + k] = work[k]

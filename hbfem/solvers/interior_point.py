@@ -149,7 +149,7 @@ class InteriorPoint:
         du, factor = self._cholesky.solve(right), 0.0
         if (load := program.factored_load) is not None:
             flexibility = load @ self._load_response + program.force / LARGEST_FACTOR
-            factor = (self._missing_work(load) - load @ du) / flexibility
+            factor = float((self._missing_work(load) - load @ du) / flexibility)
             du += factor * self._load_response
         cone.respond(*self._points, table, du, dx)
         return self._completed(q, dx, du, factor)
