@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from hbfem.analysis.anisotropy import anisotropic_strength, calibrate_anisotropy
     from hbfem.analysis.bounds import bounds
     from hbfem.analysis.case import Case, load_case
+    from hbfem.analysis.closed_form import kulhawy_carter_capacity, slip_line_capacity
     from hbfem.analysis.design import design
     from hbfem.analysis.mi import mi_from_ucs, mi_sensitivity
+    from hbfem.analysis.rock_properties import rock_properties
     from hbfem.analysis.solve import solve
     from hbfem.analysis.study import study
     from hbfem.analysis.sweeps import dip_sweep, envelope
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from hbfem.results.bounds import BoundsResult
     from hbfem.results.design import DesignResult
     from hbfem.results.mi import MiResult, MiSensitivityResult
+    from hbfem.results.rock_properties import RockProperties
     from hbfem.results.solve import SolveResult
     from hbfem.results.study import StudyResult
     from hbfem.results.sweeps import DipResult, EnvelopeResult
@@ -80,6 +83,7 @@ __all__ = [
     "RandomField",
     "Result",
     "RockMass",
+    "RockProperties",
     "Samples",
     "Slope",
     "SolveResult",
@@ -98,10 +102,13 @@ __all__ = [
     "dip_sweep",
     "envelope",
     "fit_triaxial",
+    "kulhawy_carter_capacity",
     "load",
     "load_case",
     "mi_from_ucs",
     "mi_sensitivity",
+    "rock_properties",
+    "slip_line_capacity",
     "solve",
     "study",
     "uq",
@@ -112,8 +119,10 @@ _NAMES_BY_MODULE = {
     "analysis.anisotropy": ("anisotropic_strength", "calibrate_anisotropy"),
     "analysis.bounds": ("bounds",),
     "analysis.case": ("Case", "load_case"),
+    "analysis.closed_form": ("kulhawy_carter_capacity", "slip_line_capacity"),
     "analysis.design": ("design",),
     "analysis.mi": ("mi_from_ucs", "mi_sensitivity"),
+    "analysis.rock_properties": ("rock_properties",),
     "analysis.solve": ("solve",),
     "analysis.study": ("study",),
     "analysis.sweeps": ("envelope", "dip_sweep"),
@@ -131,6 +140,7 @@ _NAMES_BY_MODULE = {
     "results.bounds": ("BoundsResult",),
     "results.design": ("DesignResult",),
     "results.mi": ("MiResult", "MiSensitivityResult"),
+    "results.rock_properties": ("RockProperties",),
     "results.solve": ("SolveResult",),
     "results.study": ("StudyResult",),
     "results.sweeps": ("EnvelopeResult", "DipResult"),

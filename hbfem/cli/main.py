@@ -5,14 +5,13 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 from hbfem._version import __version__
+from hbfem.cli import footing, lab, rockmass, study, sweeps
 from hbfem.cli.console import printable, spell_out_what_cannot_print
 from hbfem.errors import HbfemError, InputError
 
@@ -57,17 +56,11 @@ def _root(
     """
 
 
-for _module, _names in {
-    "footing": ("new", "solve", "bounds"),
-    "study": ("study", "design"),
-    "sweeps": ("envelope", "dip", "validate"),
-    "rockmass": ("rockmass",),
-    "lab": ("mi", "triaxial", "anisotropy"),
-}.items():
-    if find_spec(f"hbfem.cli.{_module}"):
-        for _name in _names:
-            if _command := getattr(import_module(f"hbfem.cli.{_module}"), _name, None):
-                app.command(cls=_Command)(_command)
+for _command in (
+    *(footing.new, footing.solve, footing.bounds, sweeps.envelope, sweeps.dip, study.study, study.design),
+    *(rockmass.rockmass, lab.mi, lab.triaxial, lab.anisotropy, sweeps.validate),
+):
+    app.command(cls=_Command)(_command)
 
 
 def _explain(error: Exception) -> tuple[int, str]:

@@ -145,6 +145,19 @@ def test_the_v_h_envelope_on_tresca_ground_is_green_s():
     assert found.moment == pytest.approx(found.eccentric_load * [-0.4, 0.4])
 
 
+def test_the_envelope_and_dip_commands_mirror_symmetric_ground(as_json):
+    Path("bedded.toml").write_text(PLAIN.replace("25", "90") + "anisotropy = { c_n = 1, c_s = 1.001 }")
+    dips = as_json("dip", "bedded.toml", *QUICK, "--workers", 1)
+    assert dips["curve"]["dip_deg"] == list(range(-90, 91, 10))
+    assert dips["curve"]["capacity_mpa"] == pytest.approx([dips["isotropic_mpa"]] * 19, rel=0.02)
+    Path("smooth.toml").write_text(PLAIN.replace("25", "90").replace("[rock]", "base = 'smooth'\n[rock]"))
+    found = as_json("envelope", "smooth.toml", *QUICK, "--workers", 1)
+    assert found["vh"]["inclination_deg"] == [] and "no V–H envelope" in found["warnings"][-1]
+    moments = found["vm"]["moment_mnm_per_m"]
+    assert moments == [-each for each in moments[::-1]]
+    assert max(moments) == pytest.approx(dips["isotropic_mpa"] / 8, rel=0.15)  # Meyerhof's V B / 8
+
+
 def test_sweeps_solve_both_sides_where_the_ground_is_not_symmetric():
     rock = hbfem.RockMass(10, 40, 8, anisotropy=hbfem.Anisotropy(0.9, 1.6, 30))
     footing, options = hbfem.StripFooting(1.0), {"accuracy": "draft", "workers": 1}

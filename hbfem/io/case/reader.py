@@ -18,7 +18,7 @@ from hbfem.units import STRESS, Range, check_choice
 
 MAX_MATERIALS = 200
 _SHAPES = {kind.shape: kind for kind in (StripFooting, CircularFooting)}
-_WORKING_PRESSURE = Range(1e-6, 1e6, STRESS)
+_WORKING_PRESSURE = Range(1e-6, 1e5, STRESS)
 
 
 @dataclass(frozen=True, kw_only=True)

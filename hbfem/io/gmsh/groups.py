@@ -56,7 +56,7 @@ def check_roles(groups: Mapping[str, Any]) -> dict[str, list[str]]:
         items = given if isinstance(given, list | tuple) else [given]
         if not all(isinstance(item, str | int) and not isinstance(item, bool) for item in items):
             raise InputError(f"domain.groups.{role} must be a group's name or number, or a list of them")
-        labels[role] = [str(item) for item in items]
+        labels[role] = list(dict.fromkeys(map(str, items)))
     return labels
 
 
