@@ -20,7 +20,6 @@ _WORKER_SECONDS = 3.0  # of solving that each worker needs to repay its start
 @dataclass(frozen=True)
 class Outcome:
     capacity: float
-    exact: float | None
     error_estimate: float | None
     warnings: tuple[str, ...]
 
@@ -37,7 +36,7 @@ class _Solver:
             found = solve(problem.footing, problem.ground, method=self.method, **options)
         except AnalysisError as error:
             raise type(error)(f"{label}: {error}") from None
-        return Outcome(found.capacity, found.exact, found.error_estimate, found.warnings)
+        return Outcome(found.capacity, found.error_estimate, found.warnings)
 
 
 def solve_all(

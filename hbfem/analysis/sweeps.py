@@ -11,9 +11,10 @@ from hbfem.analysis.batch import Outcome, gather_warnings, solve_all
 from hbfem.errors import InputError
 from hbfem.model.footing import Footing, Load
 from hbfem.model.ground import Domain, Ground
-from hbfem.model.material import Material
+from hbfem.model.material import Material, values_at
 from hbfem.model.problem import Problem
 from hbfem.model.rock import Anisotropy, Rock
+from hbfem.model.soil import MohrCoulomb
 from hbfem.report.sketch import Sketch
 from hbfem.results.inputs import describe_problem
 from hbfem.results.sweeps import DipResult, EnvelopeResult
@@ -31,6 +32,17 @@ def _points(name: str, given: Iterable[Any] | None, default: Iterable[float]) ->
     if isinstance(given, str) or not isinstance(given, Iterable) or len(points := list(given)) > MAX_POINTS:
         raise InputError(f"{name} must be a list of at most {MAX_POINTS} numbers")
     return points
+
+
+def _usual_inclinations(problem: Problem) -> Floats:
+    """On ground with no cohesion they stop short of the friction angle, where the footing just slides."""
+    top = next(iter(problem.ground.materials().values()))
+    if isinstance(top, MohrCoulomb) and top.cohesion == 0 and problem.footing.depth == 0:
+        under_base = values_at(
+            "friction_angle", *top.properties()["friction_angle"], np.zeros(1), np.zeros(1)
+        )
+        return np.linspace(0, 0.9, 10) * under_base[0]
+    return np.array(_INCLINATIONS)
 
 
 def _mirrors(problem: Problem) -> bool:
@@ -78,7 +90,7 @@ def envelope(
         inclinations = ()
         skipped.append("A smooth base at the surface takes no horizontal load, so there is no V–H envelope.")
     spreads = {
-        "inclination": _points("inclinations", inclinations, _INCLINATIONS),
+        "inclination": _points("inclinations", inclinations, _usual_inclinations(problem)),
         "eccentricity": _points("eccentricities", eccentricities, footing.width * np.array(_ECCENTRICITIES)),
     }
     loads = {

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import hbfem
+from hbfem.analysis.batch import Outcome
 from hbfem.cli.main import main
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -156,6 +157,15 @@ def test_the_envelope_and_dip_commands_mirror_symmetric_ground(as_json):
     moments = found["vm"]["moment_mnm_per_m"]
     assert moments == [-each for each in moments[::-1]]
     assert max(moments) == pytest.approx(dips["isotropic_mpa"] / 8, rel=0.15)  # Meyerhof's V B / 8
+
+
+def test_the_envelope_on_sand_stops_short_of_sliding(monkeypatch):
+    def solve_all(tasks, *options):
+        return [Outcome(1.0, None, ()) for _ in tasks]
+
+    monkeypatch.setattr("hbfem.analysis.sweeps.solve_all", solve_all)
+    found = hbfem.envelope(hbfem.StripFooting(1.0), hbfem.MohrCoulomb(0, 30, unit_weight=18))
+    assert 25 < found.inclination.max() < 30
 
 
 def test_sweeps_solve_both_sides_where_the_ground_is_not_symmetric():
