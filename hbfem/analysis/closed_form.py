@@ -43,7 +43,7 @@ def single_values(material: Material, ignored: tuple[str, ...] = ()) -> dict[str
     for name, (value, allowed) in material.properties().items():
         if name in ignored:
             continue
-        if is_function(value) or getattr(value, "measurements", ()):
+        if is_function(value) or bool(getattr(value, "measurements", None)):
             raise InputError(f"{name} varies with position, and this needs one value: give it as a number")
         values[name] = values_at(name, value, allowed, origin, origin)
     return values

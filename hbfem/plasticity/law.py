@@ -43,7 +43,7 @@ class Law:
             - _NORMAL * (poisson / modulus)[:, None, None]
         )
         mapped = np.zeros(len(envelope), bool)
-        self.inverse_map = np.empty((0, 4, 4))
+        self.inverse_map: Floats = np.empty((0, 4, 4))
         if stress_map is not None:
             self.inverse_map = np.linalg.inv(stress_map)
             mapped = (stress_map != np.eye(4)).any(axis=(1, 2))

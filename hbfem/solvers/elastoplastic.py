@@ -16,7 +16,7 @@ _MAX_STEPS = 150
 _STEEP_TOLERANCE, _LEVEL_TOLERANCE = 1e-3, 5e-5
 _EXACT_TOLERANCE = _WORKING_TOLERANCE = 2e-4
 _WORKING_STEPS, _MOST_WORKING_STEPS = 4, 32
-_WORKING_CHANGE = 5e-3  # of the settlement, when the steps are halved
+_WORKING_CHANGE = 3e-3  # of the settlement, when the steps are halved
 
 
 def solve_elastoplastic(

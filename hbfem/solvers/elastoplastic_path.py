@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 # The share by which the load may still rise on the plateau. The mechanism, which gives the gradients,
 # settles more slowly than the load does.
-_PLATEAU = 1e-4
+_PLATEAU = 5e-5
 _GUESS_ERROR = 5e-3  # of a step's work
 _ELASTIC_SHARE = 1e-2  # see `Path.is_level`
 _MAX_ITERATIONS = 120  # in a step, before it is cut
@@ -95,7 +95,7 @@ class Path:
         if before is None:
             return point
         state = sharpen(self.system, before.state, point.state, tolerance, self._iterations)
-        return state and self._reached(before, state, point.settlement - before.settlement)
+        return None if state is None else self._reached(before, state, point.settlement - before.settlement)
 
     def _least_work(self, travel: float) -> float:
         # The force passes through zero where the footing starts by holding the ground up.
@@ -114,7 +114,7 @@ class Path:
 
     def steepness(self, point: Point) -> float:
         """The tangent over the secant: 1 while the ground is elastic, and 0 on the plateau."""
-        gain = max(point.force - self.origin.force, 20 * _PLATEAU * abs(point.force))
+        gain = max(point.force - self.origin.force, 40 * _PLATEAU * abs(point.force))
         return min(point.slope * point.settlement / gain, 1.0) if gain > 0 else 0.0
 
     def is_level(self, point: Point) -> bool:
@@ -129,7 +129,7 @@ class Path:
             return False
         travel = point.settlement - before.settlement
         rise, allowed = point.force - before.force, _PLATEAU * abs(point.force)
-        if not -allowed <= rise <= allowed * travel / before.settlement:  # a fall is iteration error
+        if not -2 * allowed <= rise <= allowed * travel / before.settlement:  # a fall is iteration error
             return False
         stress = point.state.stress
         elastic = np.abs((stress - before.state.stress) @ system.law.compliance).max(axis=2)

@@ -122,7 +122,7 @@ class System:
         blocks, rows = self._on_control
         column = np.bincount(
             self.model.block_dofs[blocks].ravel(), self._blocks[blocks, rows].ravel(), len(self.load)
-        )
+        ).astype(float)
         mode = -self.solve(column)
         mode[self.model.control] = 1.0
         return mode, float(column @ mode)
