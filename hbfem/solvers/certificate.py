@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 ROUND_OFF = 1e-8
 """An equation that must hold exactly may be out by this share of the load."""
-_CENTRING_STEPS = 20
+_CLEANING_STEPS = 20
 _POLISHING_STEPS = 4
 
 
@@ -43,7 +43,10 @@ def upper_value(program: Program, solver: InteriorPoint) -> float | None:
     """The force whose work equals the mechanism's dissipation, or None if it is not admissible."""
     work, violation = dissipation(program, solver.u)
     value = work.sum() - program.load @ solver.u
-    slack = violation * max(np.abs(solver.x[:, 0]).max(), program.scale)
+    pressure = np.abs(solver.x[program.cones[:, 0] == 1, 0]).max(
+        initial=abs(solver.value) * program.scale / program.force
+    )
+    slack = violation * pressure
     logger.debug("upper %.8g, violation %.1e", value, slack / abs(solver.value))
     return float(value + slack) if slack <= ROUND_OFF * abs(value) < np.inf else None
 
@@ -69,9 +72,9 @@ def lower_value(program: Program, solver: InteriorPoint) -> float | None:
 def certified(
     program: Program, solver: InteriorPoint, value_of: Callable[[Program, InteriorPoint], float | None]
 ) -> float:
-    """Centre the solver's iterate until `value_of` accepts it, and leave the solver there."""
+    """Clean the solver's iterate until `value_of` accepts it, and leave the solver there."""
     optimum, error = solver.value, solver.error
-    for step in range(_CENTRING_STEPS):
+    for step in range(_CLEANING_STEPS):
         value = value_of(program, solver)
         # A field far from the optimum is still a bound, but another step or two may well improve it.
         if value is not None and (
@@ -80,5 +83,5 @@ def certified(
             return value
         if not solver.error < 100 * error:
             break
-        solver.centre(for_stress=value_of is lower_value)
+        solver.clean(for_stress=value_of is lower_value)
     raise ConvergenceError("a bound could not be certified to round-off; try another accuracy")

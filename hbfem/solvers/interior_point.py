@@ -76,17 +76,20 @@ class InteriorPoint:
             self._factorise()
             self._take(self._refined(self._corrected_step(), self._shortfall / 100))
 
-    def centre(self, for_stress: bool) -> None:
-        """One step that removes the residuals and keeps the gap, which moves every point inside its cone.
+    def clean(self, for_stress: bool) -> None:
+        """One step that removes the residuals and keeps the gap, centring only if the cones are in its way.
 
         The proximal pull steadies the stresses but spoils the flow rule, so it is set to suit the field.
         """
-        self._proximal = float(np.clip(self._proximal * (10 if for_stress else 0.1), 1e-10, 1.0))
+        self._proximal = float(np.clip(self._proximal * (10 if for_stress else 0.3), 1e-6, 1.0))
         self._measure()
         self._factorise()
-        q = np.empty_like(self.z)
-        cone.aim(self._table, q, q, self._mu, 0.0, q)
-        self._take(self._refined(self._step(q), _EXACT * abs(self.value)))
+        q = np.zeros_like(self.z)
+        step = self._step(q)
+        if step.length < 1:
+            cone.aim(self._table, q, q, self._mu, 0.0, q)
+            step = self._step(q)
+        self._take(self._refined(step, _EXACT * abs(self.value)))
 
     def _measure(self) -> None:
         program = self._program
