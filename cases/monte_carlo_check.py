@@ -81,6 +81,8 @@ print(
     "\nInside: the mean and standard deviation lie in Monte Carlo's 95% intervals, "
     "{:.4f} to {:.4f} and {:.4f} to {:.4f} MPa.".format(*truth.intervals["mean"], *truth.intervals["std"])
 )
+paired = runs["PCE with gradients, seed 1"][1](unseen)
+print(f"At those same points the first PCE gives {paired.mean():.4f} and {paired.std(ddof=1):.4f} MPa.")
 print(f"{len(sampled.fixed.mesh.triangles)} elements; mesh error {sampled.fixed.mesh_error:.2%}.")
 
 convergence_figure(truth.values).savefig(arguments.out / "figure_4_convergence.png")

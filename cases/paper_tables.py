@@ -129,7 +129,7 @@ def reference(arguments):
     shares = result.capacity.mode_shares
     axes.bar(1, shares["gsi"], label="GSI")
     axes.bar(2 + np.arange(len(shares["sigma_ci"])), shares["sigma_ci"], label="Modes of σci")
-    axes.set(xlabel="Random variable", ylabel="Share of the variance that is linear in it")
+    axes.set(xlabel="Random variable", ylabel="Share of the variance (linear term)")
     axes.legend(frameon=False)
     figure.savefig(arguments.out / "figure_6_modes.png")
 

@@ -38,8 +38,8 @@ def sensitivity_figure(mesh: Mesh, effects: Mapping[str, Floats], sketch: Sketch
         painted = ground.paint(axes, mesh.points, mesh.triangles, shown, mesh.half, norm=norm, cmap="YlOrBr")
         label = "Change in capacity for one standard deviation over 1 m² of section (%)"
         ground.colour_bar(axes, painted, label, extend="both")
-        total = f"{100 * effects[name].sum():+.3g}% of capacity for one standard deviation everywhere"
-        axes.set_title(f"Where {name} matters: {total}", fontsize="medium", parse_math=False)
+        total = f"{100 * effects[name].sum():+.3g}% over all the ground"
+        axes.set_title(f"Where {name} matters ({total})", fontsize="medium", parse_math=False)
         _finish(axes, mesh, view, sketch)
     return figure
 

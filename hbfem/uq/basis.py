@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbfem._typing import Floats, Ints
-from hbfem.uq.distributions import NORMAL_GRID, NORMAL_WEIGHTS, Beta, Distribution, Truncated, Uniform
+from hbfem.uq.distributions import NORMAL_GRID, NORMAL_WEIGHTS, Distribution, Truncated
 from hbfem.uq.nataf import hermite
+from hbfem.uq.parametric import Beta, Uniform
 
 MAX_DEGREE = 16
 _STEP = 1e-5  # of a central difference in z

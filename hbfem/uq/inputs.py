@@ -11,17 +11,9 @@ import numpy as np
 from hbfem._typing import Floats
 from hbfem.errors import InputError
 from hbfem.units import LENGTH, Range, check_choice, to_number
-from hbfem.uq.distributions import (
-    Beta,
-    Chaospy,
-    Distribution,
-    Gumbel,
-    Lognormal,
-    Normal,
-    TruncatedNormal,
-    Uniform,
-)
+from hbfem.uq.distributions import Chaospy, Distribution
 from hbfem.uq.limits import MAX_MEASUREMENTS, MAX_MODES, check_count
+from hbfem.uq.parametric import Beta, Gumbel, Lognormal, Normal, TruncatedNormal, Uniform
 from hbfem.uq.samples import JointSamples, Samples
 
 __all__ = [

@@ -128,7 +128,7 @@ def conflict_warnings(reliability: Reliability, margin: Margin, resistances: Flo
         levels = np.sort(margin.demand.from_normal(normal_quantile((np.arange(1000) + 0.5) / 1000)))
         failures = int((1 - np.searchsorted(levels, resistances) / len(levels)).sum())
     else:
-        failures = np.count_nonzero(resistances < margin.demand)
+        failures = int(np.sum(resistances < margin.demand))
     if not failures or bdtrc(failures - 1, len(resistances), reliability.interval[1]) > _CONFLICT:
         return []
     return [

@@ -84,7 +84,7 @@ def _student(count: int) -> float:
 
 def of_samples(values: Floats) -> Statistics:
     """From independent samples. The quantiles' intervals are order statistics, free of any assumed shape."""
-    from scipy.stats import binom
+    from scipy.special import bdtrik
 
     count, ordered = len(values), np.sort(values)
     mean, std, _, kurtosis = moments(values)
@@ -92,7 +92,7 @@ def of_samples(values: Floats) -> Statistics:
     factor = math.exp(_student(count) * math.sqrt((kurtosis + 2 + 2 / (count - 1)) / count) / 2)
     intervals: dict[str, Interval] = {"mean": (mean - half, mean + half), "std": (std / factor, std * factor)}
     for p in PROBABILITIES:
-        low, high = binom.ppf([0.025, 0.975], count, float(p)).astype(int)
+        low, high = np.ceil(bdtrik([0.025, 0.975], count, float(p))).astype(int)
         intervals[p] = (
             float(ordered[low - 1]) if low else None,
             float(ordered[high]) if high < count else None,

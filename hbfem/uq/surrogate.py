@@ -10,6 +10,7 @@ from hbfem._typing import Floats
 from hbfem.uq.basis import Basis, Family, candidate_families
 from hbfem.uq.space import InputSpace
 
+_TAIL_SAMPLES = 40  # on footings, the error on fresh samples is up to three times that on 20 left out
 _CHUNK = 200_000  # terms times points at once: small enough to stay in the cache
 
 
@@ -69,11 +70,13 @@ class Validated:
     def surely_reaches(self, target: float, variance: float) -> bool:
         """Whether Q² would reach `target` on fresh samples too, given the surrogate's own `variance`.
 
-        A few samples can miss the tails, where errors are largest, and can spread more widely than the
-        response does. So the error is raised by two standard errors and set against the lesser variance.
+        A few samples usually miss the tails, where most of the error lies, and can spread more widely than
+        the response does. So the error is raised, the more so the fewer they are, and set against the lesser
+        variance. The largest errors are already of the tail, and are not raised.
         """
-        squares = (self.observed - self.predicted) ** 2
-        error = squares.mean() + 2 * squares.std(ddof=1) / np.sqrt(len(squares))
+        squares = np.sort((self.observed - self.predicted) ** 2)
+        body = squares[: int(0.95 * len(squares))]
+        error = squares.mean() + body.mean() * _TAIL_SAMPLES / len(squares)
         return bool(error <= (1 - target) * min(variance, self.observed.var(ddof=1)))
 
 
