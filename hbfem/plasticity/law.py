@@ -1,5 +1,6 @@
 """The elastic, perfectly plastic law of many points at once."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +50,16 @@ class Law:
             mapped = (stress_map != np.eye(4)).any(axis=(1, 2))
             self._shares, self._matrices = split_metric(stress_map[mapped], self.compliance[mapped])
         self._plain, self._mapped = np.flatnonzero(~mapped), np.flatnonzero(mapped)
+
+    def scaled(self, factor: Floats) -> "Law":
+        """The same strengths, with each modulus times its `factor` (E,)."""
+        law = copy.copy(self)
+        law.shear, law.lame = self.shear * factor, self.lame * factor
+        law.compliance = self.compliance / factor[:, None, None]
+        if len(self._mapped):
+            law._matrices = self._matrices.copy()
+            law._matrices[:, 8:] /= np.sqrt(factor[self._mapped, None, None])
+        return law
 
     def respond(self, trial: Floats, guess: Floats, barrier: Floats | None = None) -> Response:
         """Return the elastic `trial` stresses (E, P, 4). A `guess` at the result only saves time.

@@ -63,7 +63,6 @@ def solve_elastoplastic(
     points = [end]
     while points[0].before is not None:
         points.insert(0, points[0].before)
-    elastic = (end.state.stress - path.origin.state.stress) @ path.system.law.compliance
     return Collapse(
         capacity=end.force / model.base_area,
         stress=end.state.stress,
@@ -72,7 +71,7 @@ def solve_elastoplastic(
         settlement=np.array([point.settlement for point in points]),
         pressure=np.array([point.force for point in points]) / model.base_area,
         displacement=end.displacement,
-        plastic_strain=model.strains(end.displacement) - elastic,
+        plastic_strain=end.plastic_strain,
         working_settlement=settlement,
     )
 

@@ -8,6 +8,8 @@ a logarithmic barrier, energy/distance², with an energy that vanishes as the it
 
 import math
 
+import numpy as np
+
 from hbfem._compile import kernel
 from hbfem._typing import Floats
 from hbfem.plasticity.components import (
@@ -45,9 +47,9 @@ def damped_tangents(law: Law, trial: Floats, response: Response, density: Floats
 
 
 def damped_springs(stiffness: Floats, force: Floats, energy: float) -> Floats:
-    """The stiffness of contacts, which are open where their `force` is negative."""
-    damped, parted = stiffness.copy(), force < 0
-    damped[parted] *= energy / (energy + force[parted] ** 2 / stiffness[parted]) + _LEAST
+    """The least stiffness of contacts, which are open where their `force` is negative."""
+    damped, parted = np.zeros_like(stiffness), force < 0
+    damped[parted] = stiffness[parted] * (energy / (energy + force[parted] ** 2 / stiffness[parted]) + _LEAST)
     return damped
 
 

@@ -40,13 +40,15 @@ def push(
     `left` is the energy that `guess` is expected to be off by.
     """
     newton = _Newton(system, start, guess, start.stress, _SMOOTHING * left)
+    error = math.inf
     for _ in range(iterations):
-        before = newton.state.work
+        before, former = newton.state.work, error
         error = newton.iterate(_DAMPING * left, _SMOOTHING * left)
         allowed = tolerance * max(abs(newton.state.work), least_work)
         if not math.isfinite(error):
             break
-        if max(error, abs(newton.state.work - before), left / 2) <= allowed:
+        crawl = 0.5 / (1 - min(max(error / former, 0.5), 0.9)) if former else 1.0  # as a geometric series
+        if max(crawl * error, abs(newton.state.work - before), left / 2) <= allowed:
             return newton.state
         if error < left / 2:
             left = min(max(error, _FASTEST_FALL * left, 1.6 * allowed), left)

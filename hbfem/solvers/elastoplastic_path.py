@@ -21,6 +21,7 @@ _log = logging.getLogger(__name__)
 # settles more slowly than the load does.
 _PLATEAU = 5e-5
 _GUESS_ERROR = 5e-3  # of a step's work
+_LEAST_STRESS = 1e-2  # of the footing's pressure
 _ELASTIC_SHARE = 1e-2  # see `Path.is_level`
 _MAX_ITERATIONS = 120  # in a step, before it is cut
 _MAX_CUTS = 6
@@ -35,6 +36,9 @@ class Point:
     settlement: float
     force: float
     displacement: Floats
+    plastic_strain: Floats
+    flow: Floats
+    """The last step's plastic strain, for a unit settlement"""
     slope: float
     """d force/d settlement"""
     mode: Floats
@@ -53,8 +57,9 @@ class Path:
         state = initial_state(self.system, materials)
         self.system.factor(self.system.unloaded(), 0.0)
         mode, slope = self.system.mode()
+        none = np.zeros_like(state.stress)
         self.origin = Point(
-            state, 0.0, float(state.residual[model.control]), np.zeros_like(mode), slope, mode
+            state, 0.0, float(state.residual[model.control]), np.zeros_like(mode), none, none, slope, mode
         )
 
     def step(self, point: Point, travel: float, tolerance: float) -> Point:
@@ -63,11 +68,13 @@ class Path:
         for _ in range(_MAX_CUTS):
             if system.factorisations > _MAX_FACTORISATIONS * self._patience:
                 break
-            least_work = self._least_work(travel)
-            left = _GUESS_ERROR * max(travel * abs(point.force + travel * point.slope), least_work)
-            state = push(
-                system, point.state, travel * point.mode, left, tolerance, least_work, self._iterations
+            guess, force = travel * point.mode, abs(point.force + travel * point.slope)
+            system.limit_stiffness(
+                point.state.stress, travel * point.flow, _LEAST_STRESS * force / system.model.base_area
             )
+            least_work = self._least_work(travel)
+            left = _GUESS_ERROR * max(travel * force, least_work)
+            state = push(system, point.state, guess, left, tolerance, least_work, self._iterations)
             if state is not None:
                 return self._reached(point, state, travel)
             _log.debug("a step of %.3g m did not converge, and is cut", travel)
@@ -110,7 +117,18 @@ class Path:
         mode = (mode + state.increment / travel) / 2
         settlement = before.settlement + travel
         _log.debug("%.4g m: %.6g MN after %d factorisations", settlement, force, self.system.factorisations)
-        return Point(state, settlement, force, before.displacement + state.increment, slope, mode, before)
+        plastic = (state.trial - state.stress) @ self.system.law.compliance
+        return Point(
+            state,
+            settlement,
+            force,
+            before.displacement + state.increment,
+            before.plastic_strain + plastic,
+            plastic / travel,
+            slope,
+            mode,
+            before,
+        )
 
     def steepness(self, point: Point) -> float:
         """The tangent over the secant: 1 while the ground is elastic, and 0 on the plateau."""

@@ -25,6 +25,7 @@ from hbfem.solvers.elastoplastic_damping import damped_springs, damped_tangents
 # A contact's stiffness, in moduli per footing width. Its overlap is then under 0.1% of the settlement.
 # Capacity does not depend on it, because a spring can carry any compression.
 _PENALTY = 1000.0
+_STRAIN_RATIO = 30.0  # see `System.limit_stiffness`
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class State:
     response: Response
     springs: Floats
     """(C,) each contact's force if positive; otherwise its gap times its stiffness"""
+    contact_tangent: Floats
     residual: Floats
     """Internal forces less the ground's loads; the control entry is the footing's reaction"""
 
@@ -56,6 +58,7 @@ class System:
 
     def __init__(self, model: Discretisation, law: Law, loads: Floats) -> None:
         self.model, self.law, self.load = model, law, loads
+        self._true_law = law
         self.factorisations = 0
         self._dofs = model.dofs.astype(np.uint32)
         self._blocks = np.zeros((len(model.block_dofs), 12, 12))
@@ -73,16 +76,22 @@ class System:
     ) -> State:
         """The state that `increment` leads to from `stress` and `springs`. `guess` is a stress near it.
 
-        The points share the energy `smoothing` equally as their barrier; with none, the law is exact.
+        The points and contacts share the energy `smoothing` as their barriers; with none, the law is exact.
         """
         model = self.model
         trial, springs = self.elastic(stress, springs, increment)
-        response = self.law.respond(trial, guess, smoothing / model.volume.size / model.volume)
+        share = smoothing / (model.volume.size + len(springs))
+        response = self.law.respond(trial, guess, share / model.volume)
         residual = -self.load
         _add_forces(model.strain, model.volume, self._dofs, response.stress, residual)
+        tangent = self._spring
         if len(springs):
-            np.add.at(residual, model.contact_dofs, np.maximum(springs, 0.0)[:, None] * model.contact_rows)
-        return State(increment, trial, response, springs, residual)
+            # The contact's own barrier: force × gap = share.
+            root = np.sqrt(springs**2 + 4 * self._spring * share)
+            force = (root + springs) / 2
+            tangent = self._spring * np.divide(force, root, out=np.ones_like(root), where=root > 0)
+            np.add.at(residual, model.contact_dofs, force[:, None] * model.contact_rows)
+        return State(increment, trial, response, springs, tangent, residual)
 
     def elastic(self, stress: Floats, springs: Floats, increment: Floats) -> tuple[Floats, Floats]:
         """`stress` and `springs` after an increment in which nothing yields or parts."""
@@ -92,6 +101,18 @@ class System:
                 axis=1
             )
         return _trial_stress(model.strain, self._dofs, law.shear, law.lame, stress, increment), springs
+
+    def limit_stiffness(self, stress: Floats, flow: Floats, least_stress: float) -> None:
+        """Soften the elements whose expected plastic strain `flow` dwarfs the elastic strain of `stress`.
+
+        There, the second-order volume change of each Newton step meets the whole bulk modulus, and holds
+        the steps to a crawl. The added elastic strain is a small share of the flow, and none at all on the
+        plateau, where the stress has stopped changing.
+        """
+        reach = _STRAIN_RATIO * (np.abs(stress).max(axis=(1, 2)) + least_stress)
+        needed = 2 * self._true_law.shear * np.abs(flow).max(axis=(1, 2))
+        factor = np.divide(reach, needed, out=np.ones_like(reach), where=(needed > reach) & (reach > 0))
+        self.law = self._true_law.scaled(factor)
 
     def unloaded(self) -> State:
         """The state with no stress, whose tangent is elastic."""
@@ -107,7 +128,7 @@ class System:
         _weighted_stresses(model.strain, model.volume, tangent.reshape(count, 12, 4), self._stresses)
         np.matmul(model.strain.reshape(count, 12, 12).mT, self._stresses, out=self._blocks[:count])
         if len(self._spring):
-            stiffness = damped_springs(self._spring, state.springs, share)
+            stiffness = np.maximum(state.contact_tangent, damped_springs(self._spring, state.springs, share))
             rows, width = model.contact_rows, model.contact_rows.shape[1]
             self._blocks[count:, :width, :width] = np.einsum("c,ci,cj->cij", stiffness, rows, rows)
         model.cholesky.factor(self._blocks)
