@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hbfem.analysis.meshing import DENSITIES, first_box, first_mesh
 from hbfem.analysis.solvers import solve_collapse, with_retry
 from hbfem.analysis.standing import check_standing
-from hbfem.mesh.fan import FanDensity
+from hbfem.errors import ConvergenceError
 from hbfem.mesh.mesh import Mesh
 from hbfem.model.problem import Problem
 from hbfem.solvers.collapse import Collapse
@@ -23,6 +23,7 @@ BOUNDARY_SHARE = 0.02
 
 _MOST_ELEMENTS = {"draft": 4_000, "standard": 12_000, "fine": 40_000}
 _SAFETY = 0.8  # the estimate is itself uncertain
+_USELESS = 0.15  # an error estimate above this is no result
 _LOPSIDED = 0.3
 _WIDENING = 3.0
 _WIDEST = _WIDENING**4
@@ -91,21 +92,24 @@ def converge(level: Level, accuracy: str) -> tuple[Level, float]:
                 return level, error
 
 
-def adapt(problem: Problem, accuracy: str, density: FanDensity | None = None) -> Adapted:
+def adapt(problem: Problem, accuracy: str, *, any_error: bool = False) -> Adapted:
     """The mesh for a problem's mean ground: the user's own as it is, or ours refined to `accuracy`."""
     if problem.domain.mesh:
         return _users_mesh(problem, accuracy)
     scale = 1.0
     while True:
         may_widen = scale < _WIDEST and first_box(problem, scale) != first_box(problem, scale * _WIDENING)
-        mesh = first_mesh(
-            problem, first_box(problem, scale), density or DENSITIES[accuracy], problem.symmetric
-        )
+        mesh = first_mesh(problem, first_box(problem, scale), DENSITIES[accuracy], problem.symmetric)
         warnings = check_standing(problem, mesh)
         level = solve_level(problem, mesh, accuracy)
         if not (may_widen and level.confined):
             level, error = converge(level, accuracy)
             if not (may_widen and level.confined):
+                if error > _USELESS and not any_error:
+                    raise ConvergenceError(
+                        f"the collapse load was still changing by {error:.0%} at the limit of "
+                        f"{len(level.mesh.triangles):,} elements; try a finer accuracy, or bounds"
+                    )
                 return Adapted(level, error, scale, warnings + _support_warnings(level))
         scale *= _WIDENING
 

@@ -64,7 +64,7 @@ def bracket(problem: Problem, accuracy: str) -> Bracket:
         warnings += check_standing(problem, mesh)
         return Bracket(_close(problem, split_corners(mesh), accuracy, half_space=False), False, warnings)
 
-    adapted = adapt(problem, "draft")
+    adapted = adapt(problem, "draft", any_error=True)
     scale, warnings = adapted.box_scale, adapted.warnings
 
     def meshed(size: float, half_space: bool) -> Mesh:

@@ -14,6 +14,7 @@ from hbfem.analysis.solvers import check_method, solve_collapse, with_retry
 from hbfem.analysis.standing import may_fail_unloaded
 from hbfem.errors import ConvergenceError, InputError, UnstableGroundError
 from hbfem.mesh.fan import FanDensity
+from hbfem.mesh.generate import Box
 from hbfem.mesh.mesh import Mesh
 from hbfem.mesh.refine import limit_size, side_lengths
 from hbfem.model.problem import ACCURACIES, Problem
@@ -89,7 +90,9 @@ class FixedMesh:
             )
 
         best = adapt(problem, accuracy if problem.axisymmetric else _REFERENCE[accuracy])
-        mesh = first_mesh(problem, first_box(problem, best.box_scale), _DENSITIES[accuracy], symmetric)
+        mesh = first_mesh(
+            problem, _study_box(best, bool(correlation_lengths)), _DENSITIES[accuracy], symmetric
+        )
         if correlation_lengths:
             mesh = _resolve_field(mesh, best.level, correlation_lengths)
         level = solve_level(problem, mesh, accuracy)
@@ -171,6 +174,17 @@ def _reach(level: Level) -> tuple[float, float, float]:
     if model.problem.load.central and not model.problem.slope:  # a weak patch can turn the flow either way
         left, right = -max(right, -left), max(right, -left)
     return _MARGIN[0] * left, _MARGIN[0] * right, _MARGIN[1] * y.min()
+
+
+def _study_box(mean: Adapted, fields: bool) -> Box:
+    """Room for larger mechanisms than the mean rock's; less of it for fields, whose modes grow with the box."""
+    problem, (left, right, bottom) = mean.level.model.problem, _reach(mean.level)
+    room = 1.25 if fields else 2.5
+    for scale in mean.box_scale * 1.2 ** np.arange(12):
+        box = first_box(problem, scale)
+        if box.left <= room * left and box.right >= room * right and box.bottom <= room * bottom:
+            break
+    return box
 
 
 def _touching(corners: Floats, reach: tuple[float, float, float]) -> Bools:

@@ -19,7 +19,7 @@ DENSITIES = {
 """Where adaptive refinement starts from."""
 
 _SLOPE_DIVISIONS = 3  # element sides along a slope's height, before any adaptive refinement
-_SLOPE_ELEMENTS = 1500
+_EXTRA_ELEMENTS = 1500  # the most that a slope or a thin layer adds to a first mesh
 _CORNER_ANGLE = 0.35  # radians, between the rays at a crest or a toe
 
 
@@ -69,6 +69,7 @@ def first_mesh(problem: Problem, box: Box, density: FanDensity, half: bool) -> M
     if problem.axisymmetric:  # ground that flows outwards also spreads round the circle, so it goes less far
         radius = radius * (radius / radius[-1]) ** -0.35 * np.linspace(0.75, 1.0, len(radius))
     mesh = footing_mesh(problem, box, guide.angle, radius, density, half)
+    mesh = _resolve_squeezing(problem, mesh, box)
     if slope := problem.slope:
         crest = problem.footing.width / 2 + slope.setback
 
@@ -78,10 +79,25 @@ def first_mesh(problem: Problem, box: Box, density: FanDensity, half: bool) -> M
             return beside & (high[:, 1] > -slope.height * (1 - 1e-6))
 
         sizes = (max(slope.height, slope.run) / _SLOPE_DIVISIONS, slope.height / _SLOPE_DIVISIONS)
-        mesh = limit_size(mesh, sizes, near_face, len(mesh.triangles) + _SLOPE_ELEMENTS)
+        mesh = limit_size(mesh, sizes, near_face, len(mesh.triangles) + _EXTRA_ELEMENTS)
         for corner in ((crest, 0.0), (crest + slope.run, -slope.height)):
             mesh = open_fan(mesh, corner, _CORNER_ANGLE)
     return split_corners(mesh)
+
+
+def _resolve_squeezing(problem: Problem, mesh: Mesh, box: Box) -> Mesh:
+    """A thin layer under the base fails by squeezing out, which elements longer than it is thick forbid."""
+    width, base = problem.footing.width, -problem.footing.depth
+    floor = max(level for level in (*problem.interfaces, box.bottom) if level < base - 1e-4 * width)
+    if base - floor > width / 4:
+        return mesh
+
+    def under_base(corners: Floats) -> Bools:
+        x, y = corners.mean(axis=1).T
+        return (np.abs(x) < width / 2) & (floor < y) & (y < base)
+
+    length = max(base - floor, width / 50)
+    return limit_size(mesh, (length, (base - floor) / 1.5), under_base, len(mesh.triangles) + _EXTRA_ELEMENTS)
 
 
 def initial_mesh(problem: Problem, accuracy: str) -> Mesh:

@@ -123,6 +123,15 @@ class Problem:
         if load.inclination and footing.base == "smooth" and footing.depth == 0:
             yield 'a smooth base at the surface slides under any inclined load: use base = "rough"'
 
+        top = next(iter(self.ground.materials().values()))
+        friction = getattr(top, "friction_angle", None)
+        loose = getattr(top, "cohesion", None) == 0 and isinstance(friction, float)
+        if loose and friction is not None and footing.depth == 0 and abs(load.inclination) >= friction:
+            yield (
+                f"inclination must be less than the friction angle of {friction:g}° on ground with no "
+                f"cohesion, or the footing slides under any load; got {load.inclination:g}"
+            )
+
     def _circle_faults(self) -> Iterator[str]:
         breaks_symmetry = {
             "an inclined or eccentric load": not self.load.central,

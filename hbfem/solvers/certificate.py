@@ -18,7 +18,7 @@ _CLEANING_STEPS = 20
 _POLISHING_STEPS = 4
 
 
-def dissipation(program: Program, u: Floats) -> tuple[Floats, float]:
+def dissipation(program: Program, u: Floats) -> tuple[Floats, Floats]:
     """The most work (P,) that any admissible stress does on u at each point, and the flow rule's violation.
 
     The violation is the dilation that is missing; the work is infinite where a curved envelope has none.
@@ -35,18 +35,16 @@ def dissipation(program: Program, u: Floats) -> tuple[Floats, float]:
     # A point that the supports hold still strains by round-off alone.
     still = ~straight & (dilation <= 0) & (shear - dilation < 1e-13 * program.force / program.scale)
     missing = np.where(alpha > 0, np.maximum(alpha * shear - dilation, 0.0), np.abs(dilation))
-    violation = missing[straight].sum() + (shear - dilation)[still].sum()
-    return np.where(straight, line, np.where(still, 0.0, curved)), float(violation)
+    violation = np.where(straight, missing, np.where(still, shear - dilation, 0.0))
+    return np.where(straight, line, np.where(still, 0.0, curved)), violation
 
 
 def upper_value(program: Program, solver: InteriorPoint) -> float | None:
     """The force whose work equals the mechanism's dissipation, or None if it is not admissible."""
     work, violation = dissipation(program, solver.u)
     value = work.sum() - program.load @ solver.u
-    pressure = np.abs(solver.x[program.cones[:, 0] == 1, 0]).max(
-        initial=abs(solver.value) * program.scale / program.force
-    )
-    slack = violation * pressure
+    # Missing dilation is charged at ten times the footing's pressure and the overburden.
+    slack = 10 * violation @ (abs(solver.value) * program.scale / program.force + program.start)
     logger.debug("upper %.8g, violation %.1e", value, slack / abs(solver.value))
     return float(value + slack) if slack <= ROUND_OFF * abs(value) < np.inf else None
 

@@ -18,7 +18,7 @@ LARGEST_FACTOR = 4.0
 """A factored load is raised no further than this: stable ground might carry any multiple of it."""
 
 _MAX_ITERATIONS = 200
-_PATIENCE = 25  # iterations with no new lowest error
+_PATIENCE = 25  # iterations with no fall in the error, and no doubling of the value
 _FIRST_GAP = 6.0  # in rough capacities
 # A pull towards the last mean stress, as weak as the barrier of a cap at 100 times that stress.
 # Frictionless ground has no other stiffness against a change of pressure.
@@ -65,9 +65,11 @@ class InteriorPoint:
 
     def converge(self, tolerance: float) -> None:
         """Iterate until the gap and the residuals' work are within `tolerance` of the value."""
-        lowest, since = math.inf, 0
+        lowest, highest, since = math.inf, 0.0, 0
         while not self.error <= tolerance:
-            lowest, since = (self._shortfall, 0) if self._shortfall < 0.99 * lowest else (lowest, since + 1)
+            since += 1
+            if self._shortfall < 0.99 * lowest or self.value > 2 * highest:
+                lowest, highest, since = self._shortfall, max(self.value, highest), 0
             if since > _PATIENCE or self.iterations >= _MAX_ITERATIONS or not math.isfinite(self.error):
                 raise ConvergenceError(
                     f"the interior-point solver did not converge in {self.iterations} iterations; "

@@ -49,7 +49,10 @@ def slip_line_field(envelope: Floats, surcharge: float = 0.0) -> SlipLineField:
 
         w = np.full_like(turn, first)
         for _ in range(60):  # the function is concave, so Newton's steps rise to the root
-            w = w + (turned(first) + turn - turned(w)) * mb * (1 - a) / np.sqrt(1 + c / w)
+            step = (turned(first) + turn - turned(w)) * mb * (1 - a) / np.sqrt(1 + c / w)
+            w = w + step
+            if (np.abs(step) <= 1e-13 * w).all():
+                break
         k = 1 + c / w
         sigma_3 = sigma_ci * (w ** (1 / (1 - a)) - s) / mb
     capacity = float(sigma_3[-1] + strength(envelope, sigma_3[-1]))
