@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 # The share by which the load may still rise on the plateau. The mechanism, which gives the gradients,
 # settles more slowly than the load does.
 _PLATEAU = 5e-5
-_GUESS_ERROR = 5e-3  # of a step's work
+_GUESS_ERROR = 5e-3  # of a step's work; a tolerance near it needs no smoothing beyond its own
 _LEAST_STRESS = 1e-2  # of the footing's pressure
 _ELASTIC_SHARE = 1e-2  # see `Path.is_level`
 _MAX_ITERATIONS = 120  # in a step, before it is cut
@@ -73,7 +73,8 @@ class Path:
                 point.state.stress, travel * point.flow, _LEAST_STRESS * force / system.model.base_area
             )
             least_work = self._least_work(travel)
-            left = _GUESS_ERROR * max(travel * force, least_work)
+            error = 1.5 * tolerance if tolerance > _GUESS_ERROR / 8 else _GUESS_ERROR
+            left = error * max(travel * force, least_work)
             state = push(system, point.state, guess, left, tolerance, least_work, self._iterations)
             if state is not None:
                 return self._reached(point, state, travel)
@@ -138,16 +139,17 @@ class Path:
     def is_level(self, point: Point) -> bool:
         """Whether the step to `point` shows that the load has stopped rising.
 
-        The shortfall from the plateau falls about as 1/settlement, which gives what is left from the last
-        rise. Very soft ground that is still taking load could pass that test, so the elastic strains must
+        The shortfall from the plateau falls as 1/settlement at best, and the last two rises show whether it
+        is slower. Very soft ground that is still taking load could pass that test, so the elastic strains must
         also be too small to matter: even at full strength they would do a negligible share of the work.
         """
         before, system = point.before, self.system
         if before is None or point.settlement < 2 * before.settlement or before.before is None:
             return False
-        travel = point.settlement - before.settlement
-        rise, allowed = point.force - before.force, _PLATEAU * abs(point.force)
-        if not -2 * allowed <= rise <= allowed * travel / before.settlement:  # a fall is iteration error
+        rise, former = point.force - before.force, before.force - before.before.force
+        ratio = max(before.settlement / point.settlement, min(rise / former, 0.5) if former > 0 else 0.5)
+        allowed = _PLATEAU * abs(point.force)
+        if not -2 * allowed <= rise <= allowed * (1 - ratio) / ratio:  # a fall is iteration error
             return False
         stress = point.state.stress
         elastic = np.abs((stress - before.state.stress) @ system.law.compliance).max(axis=2)

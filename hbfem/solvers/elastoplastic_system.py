@@ -25,7 +25,7 @@ from hbfem.solvers.elastoplastic_damping import damped_springs, damped_tangents
 # A contact's stiffness, in moduli per footing width. Its overlap is then under 0.1% of the settlement.
 # Capacity does not depend on it, because a spring can carry any compression.
 _PENALTY = 1000.0
-_STRAIN_RATIO = 30.0  # see `System.limit_stiffness`
+_STRAIN_RATIO = 100.0  # see `System.limit_stiffness`
 
 
 @dataclass(frozen=True, eq=False)
