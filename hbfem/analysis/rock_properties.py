@@ -126,8 +126,8 @@ def _chart_ratio(name: str, warnings: list[str]) -> float:
     span = f"{low:g} or more" if not row["MR_max"] else f"{low:g}" if low == high else f"{low:g} to {high:g}"
     note = f" ({row['note']})" if row["note"] and row["MR_max"] else ""
     warnings.append(
-        f"The chart's modulus ratio for {entry.rock.lower()} is {span}{note}, and {(low + high) / 2:g} is used. "
-        "A measured intact modulus is better."
+        f"The chart's modulus ratio for {entry.rock.lower()} is {span}{note}, and {(low + high) / 2:g} is "
+        "used. A measured intact modulus is better."
     )
     return (low + high) / 2
 

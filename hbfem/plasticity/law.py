@@ -46,7 +46,7 @@ class Law:
         mapped = np.zeros(len(envelope), bool)
         self.inverse_map: Floats = np.empty((0, 4, 4))
         if stress_map is not None:
-            self.inverse_map = np.linalg.inv(stress_map)
+            self.inverse_map = np.linalg.inv(stress_map).astype(float)
             mapped = (stress_map != np.eye(4)).any(axis=(1, 2))
             self._shares, self._matrices = split_metric(stress_map[mapped], self.compliance[mapped])
         self._plain, self._mapped = np.flatnonzero(~mapped), np.flatnonzero(mapped)

@@ -60,16 +60,14 @@ def solve_elastoplastic(
     settlement = None
     if working_pressure is not None and working_pressure * model.base_area < end.force:
         settlement = _settle(path, working_pressure * model.base_area, careful)
-    points = [end]
-    while points[0].before is not None:
-        points.insert(0, points[0].before)
+    settlements, forces = np.array([*end.past, (end.settlement, end.force)]).T.copy()
     return Collapse(
         capacity=end.force / model.base_area,
         stress=end.state.stress,
         velocity=end.state.increment / end.state.increment[model.control],
         iterations=path.system.factorisations,
-        settlement=np.array([point.settlement for point in points]),
-        pressure=np.array([point.force for point in points]) / model.base_area,
+        settlement=settlements,
+        pressure=forces / model.base_area,
         displacement=end.displacement,
         plastic_strain=end.plastic_strain,
         working_settlement=settlement,

@@ -1,7 +1,7 @@
 """A footing's load–settlement path, one converged step at a time."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,9 @@ class Point:
     mode: Floats
     """The guess at the next step's displacement, for a unit settlement"""
     before: "Point | None" = None
+    """The start of the last step, cut off from its own past to save memory"""
+    past: tuple[tuple[float, float], ...] = ()
+    """The settlement and force of every earlier point"""
 
 
 class Path:
@@ -128,7 +131,8 @@ class Path:
             plastic / travel,
             slope,
             mode,
-            before,
+            replace(before, before=None),
+            (*before.past, (before.settlement, before.force)),
         )
 
     def steepness(self, point: Point) -> float:
@@ -140,13 +144,13 @@ class Path:
         """Whether the step to `point` shows that the load has stopped rising.
 
         The shortfall from the plateau falls as 1/settlement at best, and the last two rises show whether it
-        is slower. Very soft ground that is still taking load could pass that test, so the elastic strains must
-        also be too small to matter: even at full strength they would do a negligible share of the work.
+        is slower. Very soft ground that is still taking load could pass that test, so the elastic strains
+        must also be too small to matter: even at full strength they would do little of the work.
         """
         before, system = point.before, self.system
-        if before is None or point.settlement < 2 * before.settlement or before.before is None:
+        if before is None or point.settlement < 2 * before.settlement or not before.past:
             return False
-        rise, former = point.force - before.force, before.force - before.before.force
+        rise, former = point.force - before.force, before.force - before.past[-1][1]
         ratio = max(before.settlement / point.settlement, min(rise / former, 0.5) if former > 0 else 0.5)
         allowed = _PLATEAU * abs(point.force)
         if not -2 * allowed <= rise <= allowed * (1 - ratio) / ratio:  # a fall is iteration error

@@ -223,3 +223,40 @@ def test_a_trial_stress_that_is_not_finite_gives_no_stress():
             [np.nan, 1, 1, 0], hoek_brown_envelope(10.0, 25.0, 8.0), 100.0, 0.3, stress_map
         )
         assert np.isnan(stress).any()
+
+
+@seeded
+@given(isotropic)
+def test_a_barrier_keeps_the_stress_inside_and_near_the_exact_return(sample):
+    law = Law(sample.envelope[None], np.array([sample.modulus]), np.array([sample.poisson]))
+    barrier = 1e-4 * sample.size**2 / sample.modulus
+    smooth = law.respond(sample.trial[None], sample.trial[None], barrier[None]).stress[0]
+    shift = smooth - sample.returned(sample.trial)[0]
+    assert (sample.excess(smooth) / sample.size).max() < 1e-7
+    # Convexity bounds the energy of the shift by the barrier's.
+    assert np.all(np.einsum("ni,ij,nj->n", shift, law.compliance[0], shift) <= 1.001 * barrier)
+    assert shift.any()
+
+
+@seeded
+@given(samples)
+def test_the_tangent_under_a_barrier_equals_finite_differences(sample):
+    maps = None if sample.map is None else sample.map[None]
+    law = Law(sample.envelope[None], np.array([sample.modulus]), np.array([sample.poisson]), maps)
+    size = np.abs(sample.trial).max(axis=1)
+    barrier, change = 1e-3 * size**2 / sample.modulus, 1e-4 * size[:, None] * sample.rng.normal(size=(100, 4))
+    behind, here, ahead = (
+        law.respond((sample.trial + by)[None], sample.trial[None], barrier[None])
+        for by in (-change, 0, change)
+    )
+    predicted = np.einsum("nij,nj->ni", here.tangent[0], change @ law.compliance[0])
+    error = np.abs((ahead.stress - behind.stress)[0] / 2 - predicted).max(axis=1) / np.abs(change).max(axis=1)
+    assert np.quantile(error, 0.9) < 1e-2  # the rest straddle two sectors
+
+
+@seeded
+@given(samples)
+def test_a_million_times_the_flow_returns_to_the_same_stress(sample):
+    stress, _ = sample.returned(sample.trial)
+    far = stress + 1e6 * (sample.trial - stress)
+    assert_close(sample, sample.returned(far)[0], stress, 1e-4)

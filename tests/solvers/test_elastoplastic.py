@@ -14,7 +14,7 @@ from hbfem.model.problem import Problem
 from hbfem.model.rock import Anisotropy, RockMass
 from hbfem.model.soil import MohrCoulomb
 from hbfem.plasticity.law import Law
-from hbfem.solvers import elastoplastic_path
+from hbfem.solvers import elastoplastic_path, elastoplastic_system
 from hbfem.solvers.direct import solve_direct
 from hbfem.solvers.discretisation import Discretisation
 from hbfem.solvers.elastoplastic import solve_elastoplastic, working_settlement
@@ -65,8 +65,13 @@ def test_the_curve_rises_to_the_direct_solvers_load(name):
     assert collapse.pressure[-1] == collapse.capacity
 
 
-def test_the_methods_agree_on_an_adapted_mesh_with_a_thin_shear_band():
-    level = adapt(Problem.of(StripFooting(0.17), RockMass(24.5, 14, 22, 0.48)), "standard").level
+@pytest.mark.parametrize(
+    "ground",
+    [RockMass(24.5, 14, 22, 0.48), MohrCoulomb(0, 30, unit_weight=20)],
+    ids=["thin shear band", "sand"],
+)
+def test_the_methods_agree_on_an_adapted_mesh(ground):
+    level = adapt(Problem.of(STRIP, ground), "standard").level
     collapse = solve_elastoplastic(level.model, level.materials, estimate=level.capacity)
     assert collapse.capacity == pytest.approx(level.capacity, rel=3e-4)
     assert collapse.pressure.max() < 1.0003 * collapse.capacity
@@ -172,6 +177,16 @@ def test_an_elastic_circle_settles_as_boussinesqs_punch():
     half_space = np.pi / 4 * (1 - 0.3**2) / 1000
     # The box's rigid base, at a depth H, takes off about B/2H of it.
     assert 1 - 1 / -mesh.points[:, 1].min() < settlement / half_space < 1
+
+
+def test_limiting_the_stiffness_leaves_the_curve(heavy, monkeypatch):
+    model, materials, collapse = heavy
+    monkeypatch.setattr(elastoplastic_system, "_STRAIN_RATIO", 1e30)
+    path = elastoplastic_path.Path(model, materials, careful=False)
+    point = path.origin
+    for travel, pressure in zip(np.diff(collapse.settlement), collapse.pressure[1:], strict=True):
+        point = path.step(point, travel, 5e-5)
+        assert point.force / model.base_area == pytest.approx(pressure, rel=2e-3)
 
 
 def test_there_is_no_settlement_past_the_capacity_or_under_the_cover(heavy):
