@@ -5,6 +5,8 @@ run with no display, an ASCII console and workers started by spawn. It takes som
 index, and tests what is committed.
 """
 
+# ruff: noqa: T201
+
 import json
 import os
 import stat
