@@ -94,7 +94,7 @@ class _Newton:
         self.system, self.start = system, start
         self.state = system.advance(start.stress, start.springs, increment, stress, smoothing)
         self.released = 0.0
-        self._runaway = -_RUNAWAY * system.energy(start.stress)
+        self._runaway = -_RUNAWAY * system.energy(start.stress) if system.load.any() else 0.0
         self._smoothing, self._boost = smoothing, 1.0
 
     def iterate(self, damping: float, smoothing: float = 0.0) -> float:

@@ -21,9 +21,12 @@ _log = logging.getLogger(__name__)
 # settles more slowly than the load does.
 _PLATEAU = 5e-5
 _GUESS_ERROR = 5e-3  # of a step's work; a tolerance near it needs no smoothing beyond its own
-_LEAST_STRESS = 1e-2  # of the footing's pressure
+_LEAST_STRESS = 1e-3  # of the footing's pressure
 _ELASTIC_SHARE = 1e-2  # see `Path.is_level`
 _MAX_ITERATIONS = 120  # in a step, before it is cut
+_FARTHEST = 1e11  # settlement, over the elastic one: beyond it the stresses drown in round-off
+# In elastic settlements. If softening kept pace with longer steps, they would not bring the plateau nearer.
+_SOFTENED_TRAVEL = 50.0
 _MAX_CUTS = 6
 _MAX_FACTORISATIONS = 3000
 
@@ -69,12 +72,14 @@ class Path:
         """The point `travel` m on, or nearer if that fails, with its force within about `tolerance`."""
         system = self.system
         for _ in range(_MAX_CUTS):
-            if system.factorisations > _MAX_FACTORISATIONS * self._patience:
+            too_far = point.settlement * self.origin.slope > _FARTHEST * max(
+                abs(point.force), abs(self.origin.force)
+            )
+            if too_far or system.factorisations > _MAX_FACTORISATIONS * self._patience:
                 break
             guess, force = travel * point.mode, abs(point.force + travel * point.slope)
-            system.limit_stiffness(
-                point.state.stress, travel * point.flow, _LEAST_STRESS * force / system.model.base_area
-            )
+            flow = point.flow * min(travel, _SOFTENED_TRAVEL * force / self.origin.slope)
+            system.limit_stiffness(point.state.stress, flow, _LEAST_STRESS * force / system.model.base_area)
             least_work = self._least_work(travel)
             error = 1.5 * tolerance if tolerance > _GUESS_ERROR / 8 else _GUESS_ERROR
             left = error * max(travel * force, least_work)
@@ -110,7 +115,7 @@ class Path:
 
     def _least_work(self, travel: float) -> float:
         # The force passes through zero where the footing starts by holding the ground up.
-        return travel * (0.1 * max(-self.origin.force, 0.0) + 1e-9 * self.origin.slope * travel)
+        return travel * (0.1 * max(-self.origin.force, 0.0) + self.origin.slope * travel / (100 * _FARTHEST))
 
     def _reached(self, before: Point, state: State, travel: float) -> Point:
         # Work over travel is the reaction with the leading effect of the other residuals taken out.
@@ -156,7 +161,7 @@ class Path:
         if not -2 * allowed <= rise <= allowed * (1 - ratio) / ratio:  # a fall is iteration error
             return False
         stress = point.state.stress
-        elastic = np.abs((stress - before.state.stress) @ system.law.compliance).max(axis=2)
+        elastic = np.abs((stress - before.state.stress) @ system.true_law.compliance).max(axis=2)
         strengths = strength(system.law.envelope[:, None], stress[..., :3].mean(axis=2))
         return bool(
             (system.model.volume * strengths * elastic).sum() <= _ELASTIC_SHARE * abs(point.state.work)

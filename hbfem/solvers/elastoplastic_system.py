@@ -25,7 +25,7 @@ from hbfem.solvers.elastoplastic_damping import damped_springs, damped_tangents
 # A contact's stiffness, in moduli per footing width. Its overlap is then under 0.1% of the settlement.
 # Capacity does not depend on it, because a spring can carry any compression.
 _PENALTY = 1000.0
-_STRAIN_RATIO = 100.0  # see `System.limit_stiffness`
+_STRAIN_RATIO = 30.0  # see `System.limit_stiffness`
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class System:
 
     def __init__(self, model: Discretisation, law: Law, loads: Floats) -> None:
         self.model, self.law, self.load = model, law, loads
-        self._true_law = law
+        self.true_law = law
         self.factorisations = 0
         self._dofs = model.dofs.astype(np.uint32)
         self._blocks = np.zeros((len(model.block_dofs), 12, 12))
@@ -110,9 +110,9 @@ class System:
         plateau, where the stress has stopped changing.
         """
         reach = _STRAIN_RATIO * (np.abs(stress).max(axis=(1, 2)) + least_stress)
-        needed = 2 * self._true_law.shear * np.abs(flow).max(axis=(1, 2))
+        needed = 2 * self.true_law.shear * np.abs(flow).max(axis=(1, 2))
         factor = np.divide(reach, needed, out=np.ones_like(reach), where=(needed > reach) & (reach > 0))
-        self.law = self._true_law.scaled(factor)
+        self.law = self.true_law.scaled(factor)
 
     def unloaded(self) -> State:
         """The state with no stress, whose tangent is elastic."""

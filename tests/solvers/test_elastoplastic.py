@@ -98,6 +98,16 @@ def test_circles_meet_the_exact_values(base, soil, exact):
     assert adapt(problem, "draft").level.capacity == pytest.approx(exact, rel=0.03)
 
 
+def test_a_circle_punches_through_a_strong_crust_on_clay():
+    layers = [Layer(0.069, RockMass(104, 68, 50, 0.54)), Layer(0.14, MohrCoulomb(0.0123))]
+    model, materials = build(
+        CircularFooting(0.62, base="smooth"), Ground(RockMass(0.61, 50, 17, 0.2), layers=layers)
+    )
+    collapse = solve_elastoplastic(model, materials)
+    even = solve_elastoplastic(model, replace(materials, modulus=np.full_like(materials.modulus, 100)))
+    assert collapse.capacity == pytest.approx(even.capacity, rel=5e-4)
+
+
 def test_the_last_state_is_admissible_and_in_equilibrium(heavy):
     model, materials, collapse = heavy
     law = Law(materials.envelope, materials.modulus, materials.poisson)
