@@ -120,7 +120,7 @@ class SampledFooting:
         }
         # A material that lies below the mesh has no effect, so one cell will do for its field.
         cells = {key: mask if mask.any() else np.arange(len(mask)) == 0 for key, mask in self.masks.items()}
-        self.space = InputSpace(marginals, mesh.points[mesh.triangles], cells)
+        self.space = InputSpace(marginals, mesh.points[mesh.triangles], cells, problem.symmetric)
         self.warnings = [*self.fixed.warnings, *self.space.warnings]
         if problem.axisymmetric and lengths:
             self.warnings.append(

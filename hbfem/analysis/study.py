@@ -90,9 +90,10 @@ def study(
     marginals = checked_inputs(problem, correlation)
     demand = None if pressure is None else checked_demand("pressure", pressure, _PRESSURE)
     working = None if working_pressure is None else _PRESSURE.check("working_pressure", working_pressure)
-    outputs = [Output("capacity", options.target_q2, _SOLVER_NOISE)]
+    outputs = [Output("capacity", options.target_q2, _SOLVER_NOISE, never_negative=True)]
     if working is not None:
-        outputs.append(Output("settlement", min(options.target_q2, _SETTLEMENT_Q2), _SOLVER_NOISE))
+        target = min(options.target_q2, _SETTLEMENT_Q2)
+        outputs.append(Output("settlement", target, _SOLVER_NOISE, never_negative=True))
 
     with Resources(workers, scheduler, out, progress) as resources:
         sampled = SampledFooting(problem, marginals, method, accuracy, working)

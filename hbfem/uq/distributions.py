@@ -11,7 +11,6 @@ from typing import Any, Self
 import numpy as np
 
 from hbfem._typing import Floats
-from hbfem.errors import InputError
 
 NORMAL_GRID = np.linspace(-8.0, 8.0, 1601)
 NORMAL_WEIGHTS = np.exp(-0.5 * NORMAL_GRID**2) / np.exp(-0.5 * NORMAL_GRID**2).sum()
@@ -101,23 +100,3 @@ class Truncated(Distribution):
 
     def describe(self) -> str:
         return f"{self.parent.describe()}, kept from {self.low:g} to {self.high:g}"
-
-
-@dataclass(frozen=True, eq=False)
-class Chaospy(Distribution):
-    """A one-dimensional chaospy distribution."""
-
-    source: Any
-
-    def __post_init__(self) -> None:
-        if len(self.source) != 1:
-            raise InputError("give each input its own one-dimensional chaospy distribution, not a joint one")
-        if self.source.interpret_as_integer:
-            raise InputError(f"{self.source} is discrete: give a continuous distribution")
-
-    def from_normal(self, z: Floats) -> Floats:
-        inside = np.clip(normal_cdf(np.ravel(z)), 1e-15, 1 - 1e-15)
-        return np.asarray(self.source.inv(inside), dtype=float).reshape(np.shape(z))
-
-    def describe(self) -> str:
-        return f"chaospy {self.source}"[:200]

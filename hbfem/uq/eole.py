@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hbfem._typing import Floats
+from hbfem._typing import Bools, Floats
 from hbfem.errors import InputError
 from hbfem.uq.grid_modes import GridModes
 from hbfem.uq.inputs import RandomField
@@ -17,6 +17,7 @@ from hbfem.uq.kernel import Kernel
 from hbfem.uq.limits import MAX_FIELD_ENTRIES, MAX_MODES
 
 _SPARE = 1.4  # products for each mode kept: the last Ritz vectors of a subspace are its poorest
+_MIRROR_TOLERANCE = 1e-3  # of the field's standard deviation
 _CURE = "Raise correlation_length or max_error, or set a smaller domain"
 
 
@@ -30,6 +31,8 @@ class Expansion:
     dropped: float
     """The error variance at the worst point, as a share of the field's variance."""
     grid_points: int
+    odd: Bools | None = None
+    """The modes that change sign in the mirror x → −x, if all the others stay as they are."""
 
     @property
     def modes(self) -> int:
@@ -38,11 +41,27 @@ class Expansion:
 
 def plan_grid(field: RandomField, low: Floats, high: Floats) -> tuple[GridModes, int]:
     """The grid over a box and an estimate of the modes needed, or a quick refusal if they are too many."""
-    grid = GridModes(Kernel(field), low, high)
+    kernel = Kernel(field)
+    if not field.modes:
+        _check_modes(_fewest_modes(field, float(np.prod((high - low) / kernel.lengths))))
+    grid = GridModes(kernel, low, high)
     estimate = field.modes or int(np.searchsorted(grid.captured, 1 - field.max_error)) + 1
-    if estimate > MAX_MODES:
-        raise InputError(f"the field needs over {estimate:,} modes, and the limit is {MAX_MODES:,}. {_CURE}")
+    _check_modes(estimate)
     return grid, estimate
+
+
+def _fewest_modes(field: RandomField, area: float) -> int:
+    """A bound that needs no grid: `area`, in correlation lengths, holds area k²/4π waves of number up to k.
+
+    The variance in shorter waves is exp(−k²/4) for the Gaussian form and 1/√(1 + k²) for the exponential.
+    """
+    squared = -4 * np.log(field.max_error) if field.correlation == "gaussian" else field.max_error**-2 - 1
+    return int(area * squared / (4 * np.pi))
+
+
+def _check_modes(count: int) -> None:
+    if count > MAX_MODES:
+        raise InputError(f"the field needs over {count:,} modes, and the limit is {MAX_MODES:,}. {_CURE}")
 
 
 def expand(field: RandomField, cells: Floats) -> Expansion:
@@ -79,7 +98,15 @@ def _expand(field: RandomField, cells: Floats) -> Expansion:
             kept = -weights[:, 0] @ misfits
             kept[:, :count] += grid.evaluate(points[:, :1], count)
             dropped = max(dropped, (1 - (weights[:, 0] ** 2).sum(axis=1) - (kept**2).sum(axis=1)).max())
-    return Expansion(mean, shapes, max(float(dropped), 0.0), len(grid.axes[0]) * len(grid.axes[1]))
+    odd = None if field.measurements else _odd_modes(grid, count, cells)
+    return Expansion(mean, shapes, max(float(dropped), 0.0), len(grid.axes[0]) * len(grid.axes[1]), odd)
+
+
+def _odd_modes(grid: GridModes, count: int, cells: Floats) -> Bools | None:
+    points = cells[:: len(cells) // 100 + 1].mean(axis=1, keepdims=True)
+    here, there = grid.evaluate(points, count), grid.evaluate(points * [-1, 1], count)
+    odd = (here * there).sum(axis=0) < 0
+    return odd if np.abs(np.where(odd, -here, here) - there).max() < _MIRROR_TOLERANCE else None
 
 
 def _check_entries(cells: int, modes: int) -> None:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from hbfem.uq.chaospy_input import is_chaospy
+
 
 def fingerprint(*things: Any) -> str:
     """The same in every process for equal data. A function counts by its code and what that refers to."""
@@ -52,8 +54,8 @@ def _children(thing: Any) -> list[Any]:
         return [thing.__func__, getattr(thing.__self__, "__dict__", None)]
     if isinstance(thing, types.FunctionType):
         return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *_references(thing)]
-    if type(thing).__module__.startswith("chaospy"):
-        return [repr(thing), thing.inv(np.linspace(0.001, 0.999, 21))]
+    if is_chaospy(thing):  # its inverse may be a random search, and its repr may hold an address
+        return [thing.lower, thing.upper, thing.fwd(np.linspace(thing.lower, thing.upper, 1001).T)]
     if callable(thing) and isinstance(type(thing).__call__, types.FunctionType):
         return [type(thing).__call__, getattr(thing, "__dict__", None)]
     return [getattr(thing, "__name__", None)]

@@ -98,7 +98,10 @@ def find_design_point(margin: Margin, index: float | None = None, start: Floats 
         if np.isinf(value):
             if index is not None or not step.any():
                 return DesignPoint(index or 0.0, direction, -np.inf, 0.0, False)
-            return _edge(margin, u - step, u)
+            u, value, gradient = _edge(margin, u - step, u)
+            if np.isinf(value):  # the margin jumps, so it has no gradient to follow
+                distance = float(np.linalg.norm(u))
+                return DesignPoint(distance, u / distance, 0.0, 0.0, False)
         if slope := float(np.linalg.norm(gradient)):  # at the inputs' bounds it vanishes: keep the last one
             direction = -gradient / slope
         reach = index if index is not None else u @ direction + value / max(slope, 1e-300 + abs(value) / 100)
@@ -115,10 +118,13 @@ def find_design_point(margin: Margin, index: float | None = None, start: Floats 
     return found
 
 
-def _edge(margin: Margin, safe: Floats, fallen: Floats) -> DesignPoint:
-    """Where failure begins on the way to a point with no resistance. The margin may jump, so this bisects."""
+def _edge(margin: Margin, safe: Floats, fallen: Floats) -> tuple[Floats, float, Floats]:
+    """The first point that fails on the way to one with no resistance, and its margin and gradient."""
+    value, gradient = -np.inf, np.zeros(margin.size)
     while np.linalg.norm(fallen - safe) > 2 * _TOLERANCE:
         middle = (safe + fallen) / 2
-        safe, fallen = (middle, fallen) if margin.at(middle)[0] > 0 else (safe, middle)
-    distance = float(np.linalg.norm(fallen))
-    return DesignPoint(distance, fallen / distance, 0.0, 0.0, False)
+        if (found := margin.at(middle))[0] > 0:
+            safe = middle
+        else:
+            fallen, (value, gradient) = middle, found
+    return fallen, value, gradient

@@ -4,6 +4,8 @@ The coordinates are the random variables and the leading singular vectors of the
 modes. Values and gradients are fitted together by ridge regression, whose penalty grows with a term's degree
 and falls with how much the gradient varies along its coordinates. Cross-validation sets the penalty. It
 leaves out a sample's value and gradient together, and finds the directions again without them.
+
+Where the response is the same in a mirror (`InputSpace.odd`), so is every term, and a solve counts as two.
 """
 
 import heapq
@@ -14,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
-from hbfem._typing import Floats
+from hbfem._typing import Bools, Floats
 from hbfem.uq.basis import HERMITE, MAX_DEGREE, Basis, Family, Term
 from hbfem.uq.space import InputSpace
 from hbfem.uq.surrogate import Surrogate, Validated, variable_families
@@ -25,7 +27,11 @@ _MOST_TERMS = 600
 _ORDERING_DECAY = 0.1
 _SETTINGS = list(itertools.product((0.02, 0.1, 0.5), (1e-9, 1e-5, 1e-3, 1e-2, 1e-1, 1.0, 10.0)))
 """The fall in a term's prior variance with each degree, and the ridge's weight."""
-_GRADIENT_WEIGHT = 0.25  # in the score: a gradient's squared error is about four times a value's
+_SLOPE_RATIO = 4
+"""An error of degree k has a mean squared gradient k times its own mean square. On footings k is about 4."""
+_VALUE_WEIGHT = 0.2  # in the score: a few values judge a fit far more noisily than their gradients do
+_FEW_SAMPLES = 30  # past this the values speak for themselves: at a kink the gradients overstate the error
+_LOGARITHM_FAVOUR = 2  # the response's own expansion errs most in the tails, which few samples show
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,28 +39,29 @@ class _Data:
     points: Floats
     f: Floats
     gradients: Floats
+    odd: Bools
 
     def take(self, rows: np.ndarray) -> "_Data":
-        return _Data(self.points[rows], self.f[rows], self.gradients[rows])
+        return _Data(self.points[rows], self.f[rows], self.gradients[rows], self.odd)
 
 
 class _Regression:
     """The normal equations of one set of samples, in the coordinates that those samples suggest."""
 
     def __init__(self, data: _Data, variables: Floats, families: list[Family]) -> None:
-        self._variables = variables.shape[1]
         modal = np.count_nonzero(variables, axis=1) == 0
-        leading = np.linalg.svd(data.gradients[:, modal], full_matrices=False)[2][:_MOST_DIRECTIONS]
-        self.directions = np.hstack([variables, np.zeros((len(modal), len(leading)))])
-        self.directions[modal, self._variables :] = leading.T
+        leading = _leading_directions(data, modal)
+        self.directions = np.hstack([variables, leading.T])
         self._dual = np.linalg.pinv(self.directions).T
-        mean = data.gradients.mean(axis=0)
+        mean = np.where(data.odd, 0, data.gradients.mean(axis=0))
         self.linear = mean - self.directions @ (mean @ self._dual)
 
-        spread = (data.gradients @ self._dual).std(axis=0)
+        spread = np.sqrt((((data.gradients - mean) @ self._dual) ** 2).mean(axis=0))
         curvature = np.maximum(spread / max(spread.max(), 1e-300), 1e-4)
-        equations = len(data.f) * (1 + len(curvature))
-        terms = _likeliest_terms(curvature * _ORDERING_DECAY, min(equations, _MOST_TERMS))
+        odd = np.count_nonzero(self.directions[data.odd], axis=0) > 0
+        # A mirror doubles the directions and rules out every other term.
+        equations = len(data.f) * (1 + len(curvature)) // (2 if odd.any() else 1)
+        terms = _likeliest_terms(curvature * _ORDERING_DECAY, min(equations, _MOST_TERMS), odd)
         self.basis = Basis.of(families + [HERMITE] * len(leading), terms)
         self._order = self.basis.degrees.sum(axis=1)
         self._prior = (curvature[self.basis.axes] ** self.basis.degrees).prod(axis=1)
@@ -81,15 +88,31 @@ class _Regression:
             return self.solve(decay, 100 * ridge)
 
 
-def _likeliest_terms(weights: Floats, count: int) -> list[Term]:
-    """The constant, the linear terms, and those with the largest products of `weights`, up to `count`."""
+def _leading_directions(data: _Data, modal: Bools) -> Floats:
+    """The rows along which the gradients are largest. Each lies among the even modes or among the odd."""
+    directions, sizes = [], []
+    for part in (modal & ~data.odd, data.odd):
+        _, singular, vectors = np.linalg.svd(data.gradients[:, part], full_matrices=False)
+        directions.append(np.zeros((len(vectors), len(part))))
+        directions[-1][:, part] = vectors
+        sizes.append(singular)
+    return np.vstack(directions)[np.argsort(-np.concatenate(sizes), kind="stable")[:_MOST_DIRECTIONS]]
+
+
+def _likeliest_terms(weights: Floats, count: int, odd: Bools) -> list[Term]:
+    """The constant, the linear terms, and those with the largest products of `weights`, up to `count`.
+
+    None changes sign with the `odd` coordinates.
+    """
     order = np.argsort(-weights, kind="stable").tolist()
     costs = (-np.log(weights[order])).tolist()
-    terms: list[Term] = [(), *(((axis, 1),) for axis in order)]
+    terms: list[Term] = [(), *(((axis, 1),) for axis in order if not odd[axis])]
+    flips = odd[order].tolist()
     heap: list[tuple[float, tuple[int, ...]]] = [(2 * cost, (k, k)) for k, cost in enumerate(costs)]
     while heap and len(terms) < count:
         cost, factors = heapq.heappop(heap)
-        terms.append(tuple(Counter(order[k] for k in factors).items()))
+        if sum(flips[k] for k in factors) % 2 == 0:
+            terms.append(tuple(Counter(order[k] for k in factors).items()))
         last = factors[-1]
         if len(factors) < MAX_DEGREE:
             heapq.heappush(heap, (cost + costs[last], (*factors, last)))
@@ -108,7 +131,9 @@ def _cross_validate(data: _Data, variables: Floats, families: list[Family]) -> t
         matrix, target = regression.equations(data.take(out))
         coefficients = np.array([regression.solve(*setting) for setting in _SETTINGS])
         misses = target - np.tensordot(coefficients, matrix, axes=1)
-        errors[:, out], slope_errors[:, out] = misses[:, 0], (misses[:, 1:] ** 2).sum(axis=1)
+        across = data.gradients[out] - regression.linear - target[1:].T @ regression.directions.T
+        errors[:, out] = misses[:, 0]
+        slope_errors[:, out] = (misses[:, 1:] ** 2).sum(axis=1) + (across**2).sum(axis=1)
     return errors, slope_errors
 
 
@@ -117,11 +142,14 @@ def fit_with_gradients(space: InputSpace, points: Floats, response: Floats, grad
     count, fits = len(response), []
     for logarithmic in (False, True) if response.min() > 0 else (False,):
         unit = response if logarithmic else np.ones(count)  # the response's change for a unit change in f
-        data = _Data(points, np.log(response) if logarithmic else response, gradients / unit[:, None])
+        data = _Data(
+            points, np.log(response) if logarithmic else response, gradients / unit[:, None], space.odd
+        )
         variables, families = variable_families(space, points, data.f, data.gradients)
         errors, slope_errors = _cross_validate(data, variables, families)
-        scores = (errors**2 + _GRADIENT_WEIGHT * slope_errors) @ unit**2
-        best = int(scores.argmin())
+        implied = slope_errors / _SLOPE_RATIO
+        scores = _VALUE_WEIGHT * errors**2 + implied
+        best = int(scores.sum(axis=1).argmin())
         regression = _Regression(data, variables, families)
         coefficients = regression.solve(*_SETTINGS[best])
         # The directions favour the samples that chose them, so the fit misses some of a fresh sample's
@@ -131,5 +159,8 @@ def fit_with_gradients(space: InputSpace, points: Floats, response: Floats, grad
             regression.directions, regression.linear, regression.basis, coefficients, logarithmic
         )
         f = data.f - errors[best]
-        fits.append(Validated(surrogate, response, np.exp(np.minimum(f, 300)) if logarithmic else f))
-    return max(fits, key=lambda each: each.q2)
+        predicted = np.exp(np.minimum(f, 300)) if logarithmic else f
+        guard = min(1.0, _FEW_SAMPLES / count) * float(implied[best] @ unit**2) / count
+        fit = Validated(surrogate, response, predicted, guard)
+        fits.append((scores[best] @ unit**2 / (_LOGARITHM_FAVOUR if logarithmic else 1), fit))
+    return min(fits, key=lambda each: each[0])[1]

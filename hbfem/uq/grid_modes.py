@@ -9,7 +9,6 @@ are exactly uncorrelated, so the expansion and its error variance hold however n
 import math
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.linalg import eigh, matmul_toeplitz, toeplitz
 
 from hbfem._typing import Floats
@@ -60,6 +59,8 @@ class GridModes:
         """The share of the grid's variance in the first so many products: an estimate of the modes'."""
 
     def _separate(self, kernel: Kernel) -> None:
+        from scipy.interpolate import CubicSpline  # slow to import, and no worker needs it
+
         self._reach = _REACH[kernel.field.correlation]
         lags = self._reach * np.linspace(0, 1, 400) ** 2  # close together at the exponential's cusp
         weights, factors = eigh(kernel.at_distance(np.hypot(lags[:, None], lags)))

@@ -11,7 +11,8 @@ import numpy as np
 from hbfem._typing import Floats
 from hbfem.errors import InputError
 from hbfem.units import LENGTH, Range, check_choice, to_number
-from hbfem.uq.distributions import Chaospy, Distribution
+from hbfem.uq.chaospy_input import Chaospy, is_chaospy
+from hbfem.uq.distributions import Distribution
 from hbfem.uq.limits import MAX_MEASUREMENTS, MAX_MODES, check_count
 from hbfem.uq.parametric import Beta, Gumbel, Lognormal, Normal, TruncatedNormal, Uniform
 from hbfem.uq.samples import JointSamples, Samples
@@ -106,23 +107,16 @@ def _checked_rows(rows: Any) -> tuple[tuple[float, float, Any], ...]:
     )
 
 
-def _is_chaospy(value: object) -> bool:
-    # By name, so that asking does not import chaospy.
-    return any(
-        c.__name__ == "Distribution" and c.__module__.startswith("chaospy") for c in type(value).__mro__
-    )
-
-
 def is_uncertain(value: object) -> bool:
     """Whether `value` is a random variable or a random field."""
-    return isinstance(value, Distribution | RandomField) or _is_chaospy(value)
+    return isinstance(value, Distribution | RandomField) or is_chaospy(value)
 
 
 def as_distribution(value: object) -> Distribution:
     """`value` as one of our distributions."""
     if isinstance(value, Distribution):
         return value
-    if _is_chaospy(value):
+    if is_chaospy(value):
         return Chaospy(value)
     raise InputError(f"expected a distribution, such as Lognormal(10, cov=0.25); got {repr(value)[:60]}")
 

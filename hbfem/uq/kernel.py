@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.spatial.distance import cdist
 from scipy.special import chdtri
 
 from hbfem._typing import Floats
@@ -35,6 +34,8 @@ class Kernel:
 
     def between(self, first: Floats, second: Floats) -> Floats:
         """The correlation of Z, before any measurement, between two sets of points (n, 2) and (m, 2)."""
+        from scipy.spatial.distance import cdist  # slow to import, and no worker needs it
+
         return self.at_distance(cdist(first / self.lengths, second / self.lengths))
 
     def _condition(self, values: Floats) -> None:

@@ -23,6 +23,7 @@ from hbfem.uq.surrogate import Surrogate, Validated
 
 _FEWEST = 10
 _USABLE_Q2 = 0.9
+_NOTABLE_ZEROS = 1e-4  # a tenth of the lowest quantile that is given
 _MONTE_CARLO_SAMPLES = 1_000
 # The first design, the least that is added to it, and the default budget. Without gradients these are
 # Al-Bittar & Soubra's.
@@ -78,6 +79,7 @@ class Output:
     target_q2: float
     noise: float = 0.0
     """The model's own relative error: an output that varies by less has nothing to explain."""
+    never_negative: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -187,6 +189,8 @@ def _summarise(fit: Validated | Floats, space: InputSpace, output: Output, optio
         nothing = {name: {"first": 0.0, "total": 0.0} for name in space.names}
         note = f"The {output.name} does not vary with the uncertain inputs, so no surrogate was fitted to it."
         return _extended(statistics.of_samples(fit), values=fit, sobol=nothing, warnings=(note,))
+    if output.never_negative:
+        fit = dataclasses.replace(fit, surrogate=dataclasses.replace(fit.surrogate, floor=0.0))
     values, shares = sobol.sample(fit.surrogate)
     warnings = []
     if fit.q2 < output.target_q2:
@@ -201,10 +205,17 @@ def _summarise(fit: Validated | Floats, space: InputSpace, output: Output, optio
             f"The surrogate of the {output.name} {doubt}. So the moments and quantiles are those of the "
             f"{len(fit.observed)} samples themselves, and the Sobol indices are rough."
         )
+        found = statistics.of_samples(fit.observed)
+    else:
+        found = statistics.of_surrogate(values, fit.observed, fit.predicted, fit.surrogate.floor)
+        if (share := np.mean(values <= fit.surrogate.floor)) >= _NOTABLE_ZEROS:
+            warnings.append(
+                f"The surrogate's {output.name} falls to zero with a probability of {100 * share:.2g}%, "
+                "though no sample's did. The lowest quantiles are an extrapolation, and the true drop may "
+                'come sooner: check them with a pressure, or with propagation = "monte-carlo".'
+            )
     return _extended(
-        statistics.of_samples(fit.observed)
-        if doubt
-        else statistics.of_surrogate(values, fit.observed, fit.predicted),
+        found,
         values=fit.observed,
         predicted=fit.predicted,
         q2=fit.q2,

@@ -15,6 +15,7 @@ from hbfem.uq.eole import Expansion, expand
 from hbfem.uq.inputs import Distribution, RandomField, as_distribution
 
 _NOTABLE_CUT = 1e-6  # a smaller share of probability changes no printed figure
+_NOTABLE_DROP_WHEN_MEASURED = 0.02  # dropping 8% has lowered a capacity's standard deviation by 8%
 
 
 def within(name: str, value: Any, allowed: Range | None) -> tuple[Distribution, list[str]]:
@@ -60,11 +61,16 @@ class InputSpace:
     """Maps ξ to the inputs' values, and the model's derivatives back to ξ.
 
     `cells` are the points (n, 1, 2) or triangles (n, 3, 2) where fields are wanted. `masks` may say for
-    any field which of the cells it acts on; in the others it stays at its median.
+    any field which of the cells it acts on; in the others it stays at its median. `mirrored` says that
+    the model gives the same response to fields mirrored in x = 0.
     """
 
     def __init__(
-        self, marginals: Marginals, cells: Floats | None = None, masks: Mapping[str, Any] | None = None
+        self,
+        marginals: Marginals,
+        cells: Floats | None = None,
+        masks: Mapping[str, Any] | None = None,
+        mirrored: bool = False,
     ) -> None:
         self.distributions = marginals.distributions
         self.names = list(self.distributions)
@@ -84,6 +90,11 @@ class InputSpace:
         ends = np.cumsum(sizes)
         self.slices = {n: slice(e - s, e) for n, e, s in zip(self.names, ends, sizes, strict=True)}
         self.size = int(ends[-1])
+        self.odd = np.zeros(self.size, bool)
+        """The response stays the same when these parts of ξ change sign together."""
+        if mirrored and all(each.odd is not None for each in self.expansions.values()):
+            for name, expansion in self.expansions.items():
+                self.odd[self.slices[name]] = expansion.odd
 
     def _expand(
         self, name: str, field: RandomField, linked: list[str], cells: Floats, masks: Mapping[str, Any]
@@ -101,6 +112,12 @@ class InputSpace:
             self.warnings.append(
                 f"The {expansion.modes} modes of {name} drop {expansion.dropped:.0%} of its variance at the "
                 f"worst point, so the spread of the result may be too small. {cure}."
+            )
+        elif field.measurements and expansion.dropped > _NOTABLE_DROP_WHEN_MEASURED:
+            self.warnings.append(
+                f"The modes of {name} drop up to {expansion.dropped:.0%} of the variance that it had before "
+                "it was measured. Near the measurements that is a larger share of what remains, so the "
+                "spread of the result may be too small: check it with max_error = 0.01."
             )
 
     def _terms(self, name: str) -> list[tuple[float, slice]]:

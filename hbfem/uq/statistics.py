@@ -56,9 +56,10 @@ def _density(values: Floats) -> Floats:
     if high - low <= 1e-10 * abs(high):  # equal but for round-off
         return np.zeros((2, 0))
     width = 0.9 * min(values.std(), (upper - lower) / 1.34 or math.inf) * len(values) ** -0.2
-    counts, edges = np.histogram(values, 256, (low - 3 * width, high + 3 * width))
+    start = low - 3 * width if values.min() < 0 else max(low - 3 * width, 0.0)  # no negative capacities
+    counts, edges = np.histogram(values, 256, (start, high + 3 * width))
     step = edges[1] - edges[0]
-    smooth = gaussian_filter1d(counts / (len(values) * step), width / step, mode="nearest")
+    smooth = gaussian_filter1d(counts / (len(values) * step), width / step, mode="reflect")
     return np.array([edges[:-1] + step / 2, smooth])
 
 
@@ -100,7 +101,7 @@ def of_samples(values: Floats) -> Statistics:
     return _statistics(values, intervals)
 
 
-def of_surrogate(values: Floats, observed: Floats, predicted: Floats) -> Statistics:
+def of_surrogate(values: Floats, observed: Floats, predicted: Floats, floor: float = -math.inf) -> Statistics:
     """From a surrogate's `values`. The intervals come from its errors on samples left out of its fit.
 
     Each is the shift that those errors suggest, plus the shift's own sampling error, to either side.
@@ -110,7 +111,7 @@ def of_surrogate(values: Floats, observed: Floats, predicted: Floats) -> Statist
 
     def about(centre: float, shifts: Floats, widen: float = 1.0) -> Interval:
         half = abs(shifts.mean()) + widen * _student(count) * shifts.std(ddof=1) / math.sqrt(count)
-        return centre - float(half), centre + float(half)
+        return max(centre - float(half), floor), centre + float(half)
 
     intervals = {"mean": about(mean, errors)}
     intervals["std"] = about(std, errors * (observed + predicted - 2 * mean) / max(2 * std, 1e-300))

@@ -23,6 +23,8 @@ class Surrogate:
     basis: Basis
     coefficients: Floats
     logarithmic: bool
+    floor: float = -np.inf
+    """The least that the response can be."""
 
     @classmethod
     def pruned(
@@ -41,7 +43,7 @@ class Surrogate:
         """The response at each row of `ξ @ projection`."""
         chunks = np.array_split(projections, len(projections) * len(self.basis) // _CHUNK + 1)
         f = np.concatenate([self.coefficients @ self.basis.values(u[:, :-1]) + u[:, -1] for u in chunks])
-        return np.exp(np.minimum(f, 300)) if self.logarithmic else f
+        return np.exp(np.minimum(f, 300)) if self.logarithmic else np.maximum(f, self.floor)
 
     def gradient(self, point: Floats) -> Floats:
         """The derivative of the response at one ξ."""
@@ -62,10 +64,17 @@ class Validated:
     surrogate: Surrogate
     observed: Floats
     predicted: Floats
+    implied_error: float = 0.0
+    """The least mean squared error that the gradients of those samples suggest, if there are any."""
+
+    @property
+    def error(self) -> float:
+        """The mean squared error: the worse of the two estimates, as a few values are often lucky."""
+        return max(float(np.mean((self.observed - self.predicted) ** 2)), self.implied_error)
 
     @property
     def q2(self) -> float:
-        return float(1 - np.mean((self.observed - self.predicted) ** 2) / self.observed.var(ddof=1))
+        return float(1 - self.error / self.observed.var(ddof=1))
 
     def surely_reaches(self, target: float, variance: float) -> bool:
         """Whether Q² would reach `target` on fresh samples too, given the surrogate's own `variance`.
@@ -75,8 +84,8 @@ class Validated:
         variance. The largest errors are already of the tail, and are not raised.
         """
         squares = np.sort((self.observed - self.predicted) ** 2)
-        body = squares[: int(0.95 * len(squares))]
-        error = squares.mean() + body.mean() * _TAIL_SAMPLES / len(squares)
+        body = max(squares[: int(0.95 * len(squares))].mean(), self.implied_error)
+        error = self.error + body * _TAIL_SAMPLES / len(squares)
         return bool(error <= (1 - target) * min(variance, self.observed.var(ddof=1)))
 
 

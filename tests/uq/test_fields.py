@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 
 from hbfem import uq
 from hbfem.errors import InputError
-from hbfem.uq.eole import expand, plan_grid
+from hbfem.uq.eole import _fewest_modes, expand, plan_grid
 from hbfem.uq.inputs import mean_at
 from hbfem.uq.space import InputSpace, Marginals
 
@@ -101,6 +101,23 @@ def test_correlated_fields_are_correlated_at_each_point():
     assert sum(each["a"] * each["b"] for each in responses) == pytest.approx(0.6, abs=0.01)
 
 
+def test_changing_the_sign_of_the_odd_modes_mirrors_a_field_where_that_can_be_done():
+    half = scattered(4, 3, 30)
+    cells = np.vstack([half, half * [-1, 1]])[:, None]
+    field = uq.RandomField(NORMAL, (3, 1))
+    space = InputSpace(Marginals({"x": NORMAL, "f": field}), cells, mirrored=True)
+    point = np.random.default_rng(0).standard_normal(space.size)
+    mirrored = space.values(np.where(space.odd, -point, point))
+    assert mirrored["f"] == pytest.approx(np.roll(space.values(point)["f"], len(half)), abs=1e-3)
+    assert mirrored["x"] == point[0]
+
+    assert not InputSpace(Marginals({"f": field}), half[:, None], mirrored=True).odd.any()
+    measured = uq.RandomField(NORMAL, (3, 1), measurements=[(1, -1, 0.5)])
+    space = InputSpace(Marginals({"f": field, "g": measured}), cells, mirrored=True)
+    assert not space.odd.any()
+    assert "check it with max_error = 0.01" in space.warnings[0]
+
+
 def test_derivatives_are_pulled_back_by_the_chain_rule():
     field = uq.RandomField(uq.Lognormal(2, 0.4), 2)
     inputs = {"f": field, "x": uq.Gumbel(1, 0.2), "g": field, "y": uq.Uniform(1, 2)}
@@ -119,7 +136,14 @@ def test_derivatives_are_pulled_back_by_the_chain_rule():
     assert space.pull_back(point, exact) == pytest.approx(differences, rel=1e-5, abs=1e-6)
 
 
-@pytest.mark.parametrize(("length", "limit"), [(0.2, "modes"), (0.01, "grid points")])
-def test_a_field_past_the_limits_is_refused(length, limit):
+@pytest.mark.parametrize(("form", "length"), [("gaussian", 0.5), ("exponential", 2.0)])
+def test_the_bound_that_refuses_a_field_at_once_is_below_the_modes_needed(form, length):
+    field = uq.RandomField(NORMAL, length, correlation=form, max_error=0.2)
+    needed = expand(field, scattered(8, 4, 1)[:, None]).modes
+    assert 0.4 * needed < _fewest_modes(field, 32 / length**2) < needed
+
+
+@pytest.mark.parametrize(("length", "modes", "limit"), [(0.2, None, "modes"), (0.01, 10, "grid points")])
+def test_a_field_past_the_limits_is_refused(length, modes, limit):
     with pytest.raises(InputError, match=f"{limit}.*Raise correlation_length"):
-        uq.realisations(uq.RandomField(NORMAL, length), scattered(20, 6))
+        uq.realisations(uq.RandomField(NORMAL, length, modes=modes), scattered(20, 6))

@@ -11,6 +11,7 @@ from scipy import stats
 from hbfem import uq
 from hbfem.errors import InputError
 from hbfem.units import Range
+from hbfem.uq.fingerprint import fingerprint
 from hbfem.uq.inputs import as_distribution, in_unit, is_uncertain, mean_of
 from hbfem.uq.nataf import correlation_curve
 from hbfem.uq.space import InputSpace, Marginals, within
@@ -52,6 +53,23 @@ def test_a_chaospy_distribution_is_an_input():
     assert mean_of(weibull) == pytest.approx(10 * math.gamma(4 / 3))
     with pytest.raises(InputError, match="one-dimensional"):
         as_distribution(chaospy.J(weibull, chaospy.Normal()))
+    with pytest.raises(InputError, match="depends on another"):
+        as_distribution(chaospy.Normal(chaospy.Uniform(4, 5), 1))
+
+
+def test_a_chaospy_distribution_with_no_inverse_formula_gives_one_result_every_time():
+    import chaospy
+
+    def gamma(shape):
+        return chaospy.UserDistribution(
+            lambda x: stats.gamma.cdf(x, shape), lower=lambda: 0, upper=lambda: 80
+        )
+
+    first, second = gamma(9), gamma(9)
+    values = as_distribution(first).from_normal(Z + 0.003)
+    assert values == pytest.approx(stats.gamma.ppf(stats.norm.cdf(Z + 0.003), 9), rel=1e-6)
+    assert np.array_equal(values, as_distribution(second).from_normal(Z + 0.003))
+    assert fingerprint(first) == fingerprint(second) != fingerprint(gamma(9.001))
 
 
 @pytest.mark.parametrize("shift", [0.0, -30.0])

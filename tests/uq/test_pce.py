@@ -10,7 +10,11 @@ from hbfem import uq
 from hbfem.errors import InputError
 from hbfem.uq import statistics
 from hbfem.uq.basis import HERMITE, Family, hyperbolic_terms
+from hbfem.uq.evaluator import Evaluator
 from hbfem.uq.lars import sparse_fit
+from hbfem.uq.propagation import Options, Output, propagate
+from hbfem.uq.runner import Resources, Runner
+from hbfem.uq.space import InputSpace, Marginals
 
 ANGLES = dict.fromkeys("abc", uq.Uniform(-math.pi, math.pi))
 NORMAL = uq.Normal(0, std=1)
@@ -148,6 +152,20 @@ def test_a_response_that_drops_to_zero_takes_its_quantiles_from_the_samples():
     result = uq.propagate(lambda x: max(x + 1, 0), {"x": NORMAL}, samples=50)
     assert result.quantiles["0.05"] == 0
     assert "samples themselves" in result.warnings[-1]
+
+
+def test_a_capacity_is_not_extrapolated_below_zero():
+    def model(values, gradients, careful):
+        return [max(2.6 + values["x"], 0)], {"x": 1.0}
+
+    evaluator = Evaluator(model, InputSpace(Marginals({"x": NORMAL})))
+    with Resources(workers=1) as resources, Runner(evaluator, resources, "") as runner:
+        (result,), _, _ = propagate(runner, Options(gradients=True), [Output("capacity", 0.999, 0, True)])
+    assert result.values.min() > 0
+    assert result.quantiles["0.001"] == result.intervals["0.001"][0] == 0
+    assert result.density[0].min() > 0
+    assert result.quantiles["0.01"] == pytest.approx(2.6 + stats.norm.ppf(0.01), abs=1e-3)
+    assert f"probability of {100 * stats.norm.cdf(-2.6):.2g}%" in result.warnings[0]
 
 
 def test_a_constant_response_has_no_surrogate():

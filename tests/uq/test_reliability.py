@@ -78,6 +78,17 @@ def test_a_capacity_that_drops_to_nothing_is_followed_to_its_edge(edge):
     assert result.solves < 250
 
 
+def test_form_goes_on_from_a_step_that_overshoots_to_no_capacity():
+    def model(values, gradients, careful):
+        return [max(2 + 0.6 * values["x"] + 0.8 * values["y"], 0)], {"x": 0.6, "y": 0.8}
+
+    evaluator = Evaluator(model, InputSpace(Marginals({"x": NORMAL, "y": NORMAL})))
+    with Resources(workers=1) as resources, Runner(evaluator, resources, "") as runner:
+        point = find_design_point(Margin(runner, 0.3, "", gradients=True, positive=True))
+    assert point.converged
+    assert point.index == pytest.approx(1.7, abs=0.005)
+
+
 def test_ordinary_samples_that_contradict_the_probability_bring_a_warning():
     result, margin = capacity_below(0.3, lambda x, y: True)
     assert conflict_warnings(result, margin, np.ones(20)) == []

@@ -27,8 +27,8 @@ from hbfem import uq
 inputs = {"x": uq.Lognormal(1, 0.3), "y": uq.Uniform(0, 1)}
 model = lambda x, y: time.sleep(0.02) or x + y
 done = []
-result = uq.propagate(model, inputs, propagation="monte-carlo", samples=60, workers=2, out=sys.argv[1],
-                      progress=lambda stage, count, total: done.append(count))
+result = uq.propagate(model, inputs, propagation="monte-carlo", samples=60, out=sys.argv[1],
+                      workers=int(sys.argv[2]), progress=lambda stage, count, total: done.append(count))
 print(done[0], repr(result.mean))
 """
 
@@ -105,15 +105,15 @@ def test_a_plain_script_goes_on_after_it_is_stopped(tmp_path, stop):
             resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 
         first = subprocess.run(
-            [command[0], "-B", *command[1:]], preexec_fn=limit, capture_output=True, text=True
+            [command[0], "-B", *command[1:], "2"], preexec_fn=limit, capture_output=True, text=True
         )
         assert "Free some space" in first.stderr
     else:
-        process = subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.PIPE)
+        process = subprocess.Popen([*command, "2"], stderr=subprocess.PIPE, stdout=subprocess.PIPE)
         wait_until(lambda: stored_lines(tmp_path) >= 10)
         process.send_signal(getattr(signal, stop))
         process.communicate(timeout=60)  # returns only once the workers, which share the pipes, have gone too
-    reused, mean = subprocess.check_output(command, text=True).split()
+    reused, mean = subprocess.check_output([*command, "1"], text=True).split()
     assert 10 <= int(reused) < 60
     assert float(mean) == monte_carlo()[0].mean
 
