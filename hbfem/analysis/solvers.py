@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from hbfem.errors import ConvergenceError, InputError, UnstableGroundError
 from hbfem.model.problem import METHODS, Problem
+from hbfem.solvers.blas import one_thread
 from hbfem.solvers.collapse import Collapse
 from hbfem.solvers.direct import TOLERANCE, solve_direct
 from hbfem.solvers.discretisation import Discretisation
@@ -49,15 +50,17 @@ def solve_collapse(
 ) -> Collapse:
     """The collapse of one model. `tolerance` is for the direct method, and what follows it for the other."""
     if method == "direct":
-        collapse = solve_direct(model, materials, careful=careful, tolerance=tolerance)
+        with one_thread():
+            collapse = solve_direct(model, materials, careful=careful, tolerance=tolerance)
     else:
         from hbfem.solvers.elastoplastic import (
             solve_elastoplastic,
         )  # a direct solve need not load its kernels
 
-        collapse = solve_elastoplastic(
-            model, materials, careful=careful, working_pressure=working_pressure, estimate=estimate
-        )
+        with one_thread():
+            collapse = solve_elastoplastic(
+                model, materials, careful=careful, working_pressure=working_pressure, estimate=estimate
+            )
     if not collapse.capacity > 0:
         raise UnstableGroundError("the ground fails under its own weight, so the footing can carry no load")
     return collapse

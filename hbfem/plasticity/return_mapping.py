@@ -52,7 +52,7 @@ def _flow(upper: float, lower: float, q: float, g: float, mb: float, ratio: floa
 @kernel
 def _slope(q: float, sigma_ci: float, a: float) -> float:
     """g = dF/dq."""
-    return 1.0 if a == 1 else (q / sigma_ci) ** (1 / a - 1) / a
+    return 1.0 if a == 1 else math.exp((1 / a - 1) * math.log(q / sigma_ci)) / a
 
 
 @kernel

@@ -1,7 +1,7 @@
 """SciPy's BLAS, callable from cached kernels, on one thread."""
 
 import functools
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import llvmlite.binding
@@ -24,9 +24,11 @@ dgemm = _routine("dgemm", 13)
 
 @functools.cache
 def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
 def one_thread() -> AbstractContextManager[Any]:
     """Fronts are too small to share out, and a result must not depend on the number of threads."""
-    return _controller().limit(limits=1, user_api="blas")
+    if all(library.get_num_threads() == 1 for library in _controller().lib_controllers):
+        return nullcontext()
+    return _controller().limit(limits=1)

@@ -13,7 +13,7 @@ _FIRST_RISE = 0.22  # of the expected gain in load
 _LONGEST = 7.0  # step, over the settlement so far
 _MAX_STEPS = 150
 # Of the load. A step's error does not build up, because the next one balances the total forces.
-_STEEP_TOLERANCE, _LEVEL_TOLERANCE = 1.5e-3, 8e-5
+_STEEP_TOLERANCE, _LEVEL_TOLERANCE = 3e-3, 1.5e-4
 _EXACT_TOLERANCE = _WORKING_TOLERANCE = 2e-4
 _WORKING_STEPS, _MOST_WORKING_STEPS = 4, 32
 _WORKING_CHANGE = 3e-3  # of the settlement, when the steps are halved
