@@ -63,15 +63,19 @@ def _density(values: Floats) -> Floats:
     return np.array([edges[:-1] + step / 2, smooth])
 
 
+def _quantile(values: Floats, probability: str) -> float:
+    # NumPy's default draws the quantiles of a few samples towards the middle, which is the unsafe side.
+    return float(np.quantile(values, float(probability), method="median_unbiased"))
+
+
 def _statistics(values: Floats, intervals: dict[str, Interval]) -> Statistics:
     mean, std, skewness, kurtosis = moments(values)
-    quantiles = np.quantile(values, [float(p) for p in PROBABILITIES]).tolist()
     return Statistics(
         mean=mean,
         std=std,
         skewness=skewness,
         excess_kurtosis=kurtosis,
-        quantiles=dict(zip(PROBABILITIES, quantiles, strict=True)),
+        quantiles={p: _quantile(values, p) for p in PROBABILITIES},
         intervals=intervals,
         density=_density(values),
     )
@@ -117,7 +121,5 @@ def of_surrogate(values: Floats, observed: Floats, predicted: Floats, floor: flo
     intervals["std"] = about(std, errors * (observed + predicted - 2 * mean) / max(2 * std, 1e-300))
     for p in PROBABILITIES:
         # The error of a straight line through the errors, at this quantile's distance from the middle.
-        intervals[p] = about(
-            float(np.quantile(values, float(p))), errors, math.hypot(1, normal_quantile(float(p)))
-        )
+        intervals[p] = about(_quantile(values, p), errors, math.hypot(1, normal_quantile(float(p))))
     return _statistics(values, intervals)

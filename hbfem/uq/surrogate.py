@@ -69,8 +69,12 @@ class Validated:
 
     @property
     def error(self) -> float:
-        """The mean squared error: the worse of the two estimates, as a few values are often lucky."""
-        return max(float(np.mean((self.observed - self.predicted) ** 2)), self.implied_error)
+        """The mean squared error: the worse of the two estimates, as a few values are often lucky.
+
+        The gradients' estimate has half the allowance for missed tails that `surely_reaches` makes.
+        """
+        implied = (1 + _TAIL_SAMPLES / len(self.observed) / 2) * self.implied_error
+        return max(float(np.mean((self.observed - self.predicted) ** 2)), implied)
 
     @property
     def q2(self) -> float:
@@ -84,8 +88,8 @@ class Validated:
         variance. The largest errors are already of the tail, and are not raised.
         """
         squares = np.sort((self.observed - self.predicted) ** 2)
-        body = max(squares[: int(0.95 * len(squares))].mean(), self.implied_error)
-        error = self.error + body * _TAIL_SAMPLES / len(squares)
+        body, tail = squares[: int(0.95 * len(squares))], _TAIL_SAMPLES / len(squares)
+        error = max(squares.mean() + tail * body.mean(), (1 + tail) * self.implied_error)
         return bool(error <= (1 - target) * min(variance, self.observed.var(ddof=1)))
 
 

@@ -174,6 +174,12 @@ def test_a_constant_response_has_no_surrogate():
     assert "does not vary" in result.warnings[0]
 
 
+def test_the_characteristic_value_of_a_few_samples_is_too_high_only_half_the_time():
+    rng = np.random.default_rng(0)
+    found = np.array([statistics.of_samples(rng.random(30)).quantiles["0.05"] for _ in range(300)])
+    assert np.mean(found > 0.05) == pytest.approx(0.5, abs=0.09)
+
+
 def test_monte_carlo_intervals_cover_the_truth_95_times_in_100():
     source, rng = stats.lognorm(0.25), np.random.default_rng(0)
     truth = {"mean": source.mean(), "std": source.std(), "0.05": source.ppf(0.05)}
