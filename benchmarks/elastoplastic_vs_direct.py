@@ -6,6 +6,7 @@ Both reuse the mesh's symbolic factorisation. Targets: within 0.1%, and at most 
 import argparse
 import statistics
 import time
+from functools import partial
 
 from threadpoolctl import threadpool_limits
 
@@ -28,14 +29,15 @@ CASES = {
 }
 
 
-def timed(repeats, solver, *arguments, **options):
-    """The result and the best time. The first call, which may compile, is not counted."""
-    collapse, times = solver(*arguments, **options), []
+def timed(repeats, *solvers):
+    """Each one's result and best time. They take turns, so that a busy moment slows both alike."""
+    results, times = [solver() for solver in solvers], [[] for _ in solvers]
     for _ in range(repeats):
-        started = time.process_time()
-        solver(*arguments, **options)
-        times.append(time.process_time() - started)
-    return collapse, min(times)
+        for solver, taken in zip(solvers, times, strict=True):
+            started = time.process_time()
+            solver()
+            taken.append(time.process_time() - started)
+    return zip(results, map(min, times), strict=True)
 
 
 def main():
@@ -44,7 +46,7 @@ def main():
     parser.add_argument("--accuracy", default="standard", choices=("draft", "standard", "fine"))
     options = parser.parse_args()
     names, accuracy, repeats = (
-        (list(CASES)[:1], "draft", 1) if options.quick else (CASES, options.accuracy, 3)
+        (list(CASES)[:1], "draft", 1) if options.quick else (CASES, options.accuracy, 7)
     )
 
     print(f"{'case':22}{'elements':>9}{'direct':>17}{'elastoplastic':>18}{'ratio':>7}{'apart':>9}")
@@ -52,8 +54,11 @@ def main():
     for name in names:
         level = adapt(Problem.of(StripFooting(1.0), *CASES[name]), accuracy).level
         arguments = (level.model, level.materials)
-        direct, fast = timed(repeats, solve_direct, *arguments)
-        stepped, slow = timed(repeats, solve_elastoplastic, *arguments, estimate=level.capacity)
+        (direct, fast), (stepped, slow) = timed(
+            repeats,
+            partial(solve_direct, *arguments),
+            partial(solve_elastoplastic, *arguments, estimate=level.capacity),
+        )
         ratios.append(slow / fast)
         print(
             f"{name:22}{len(level.mesh.triangles):9}{fast:9.3f} s ({direct.iterations:3})"
