@@ -177,7 +177,7 @@ def _reach(level: Level) -> tuple[float, float, float]:
 
 
 def _study_box(mean: Adapted, fields: bool) -> Box:
-    """Room for larger mechanisms than the mean rock's; less of it for fields, whose modes grow with the box."""
+    """Room for larger mechanisms than the mean rock's; less for fields, whose modes grow with it."""
     problem, (left, right, bottom) = mean.level.model.problem, _reach(mean.level)
     room = 1.25 if fields else 2.5
     for scale in mean.box_scale * 1.2 ** np.arange(12):
