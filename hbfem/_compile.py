@@ -9,14 +9,23 @@ from typing import Any
 import numba
 from numba.extending import is_jitted
 
-# Reordering sums lets loops vectorise. Full fast-math would also assume away NaN and infinity,
-# which the solvers test for.
-_SAFE_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
-
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile `function` with numba, cached on disk wherever a folder can be written."""
-    options: dict[str, Any] = {"fastmath": _SAFE_FAST_MATH, "error_model": "numpy", "nogil": True}
+    """Compile `function` with numba, cached on disk wherever a folder can be written.
+
+    Its arithmetic is strict. With fast-math, kernels that call one another round differently when freshly
+    compiled and when loaded from the cache, and one seed would not give one result.
+    """
+    return _compiled(function, fastmath=False)
+
+
+def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel whose sums may be reordered, so that they vectorise. No other kernel may call it."""
+    return _compiled(function, fastmath={"reassoc", "contract"})
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+    options |= {"error_model": "numpy", "nogil": True}
     function.__qualname__ += _callee_stamp(function)
     try:
         return numba.njit(cache=True, **options)(function)

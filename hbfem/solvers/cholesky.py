@@ -6,7 +6,7 @@ Offsets are unsigned throughout: numba tests a signed index for wrap-around, whi
 import numpy as np
 from numba import uint64
 
-from hbfem._compile import kernel
+from hbfem._compile import kernel, summing_kernel
 from hbfem._typing import Floats, Ints
 from hbfem.solvers.blas import dgemm, dsyrk, one_thread
 from hbfem.solvers.symbolic import analyse, block_slots
@@ -197,7 +197,7 @@ def _factor_columns(
     return lost
 
 
-@kernel
+@summing_kernel
 def _substitute(
     first: Ints, row_start: Ints, rows: Ints, panel: Ints, values: Floats, inverse_pivots: Floats, x: Floats
 ) -> None:
