@@ -121,7 +121,7 @@ def main():
     parser.add_argument("--parts", nargs="+", default=["direct", "elastoplastic", "bounds"])
     parser.add_argument("--verbose", action="store_true", help="a line for every combination")
     arguments = parser.parse_args()
-    seeds = range(arguments.first, arguments.first + (1 if arguments.quick else arguments.count))
+    seeds = range(arguments.first, arguments.first + (5 if arguments.quick else arguments.count))
     jobs = [(seed, arguments.accuracy, arguments.parts) for seed in seeds]
     outcomes, measured = collections.Counter(), collections.defaultdict(list)
     for seed, outcome, measures in each(run, jobs, arguments):

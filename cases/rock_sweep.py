@@ -58,7 +58,7 @@ def main():
     parser = options(__doc__)
     parser.add_argument("--count", type=int, default=1000)
     arguments = parser.parse_args()
-    seeds = range(3 if arguments.quick else arguments.count)
+    seeds = range(8 if arguments.quick else arguments.count)
     rows = [["Sweep", "Cases", "Failures", "Methods apart, median", "Methods apart, worst"]]
     for kind in ("rocks", "fields"):
         found = np.array(list(each(apart, [(kind, seed) for seed in seeds], arguments)))
