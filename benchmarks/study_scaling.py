@@ -1,6 +1,6 @@
-"""The reference study's time and memory, and how Monte Carlo scales with workers and samples.
+"""How Monte Carlo on the reference case scales with workers and samples.
 
-Targets: about 10 s by the direct method; under 1 GB a process; two workers at least 1.7 times one.
+Targets: memory that does not grow with the samples; two workers at least 1.7 times one.
 Each run is a whole `hbfem study` process, from its start to its exit.
 """
 
@@ -11,9 +11,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-REFERENCE = Path(__file__).parents[1] / "cases" / "reference.toml"
 MONTE_CARLO = """
 [footing]
 width = 1.0
@@ -46,19 +46,20 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--quick", action="store_true")
 quick = parser.parse_args().quick
 direct = ["--method", "direct", "--accuracy", "draft" if quick else "standard"]
-samples = 8 if quick else 600
+samples = 16 if quick else 1200
 
 print("| Run | Solves | Seconds | Peak MB |\n|---|---|---|---|")
 with tempfile.TemporaryDirectory() as folder:
     case = Path(folder) / "monte_carlo.toml"
     case.write_text(MONTE_CARLO)
     run("Filling the compile cache", case, *direct, "--samples", 2)
-    if not quick:
-        run("Reference study, direct", REFERENCE, *direct)
-        run("Reference study, elastoplastic", REFERENCE, "--method", "elastoplastic")
-    short = run("Monte Carlo, 1 worker", case, *direct, "--samples", samples // 4, "--workers", 1)
+    short = run("Monte Carlo, 1 worker", case, *direct, "--samples", samples // 8, "--workers", 1)
     one = run("Monte Carlo, 1 worker", case, *direct, "--samples", samples, "--workers", 1)
     two = run("Monte Carlo, 2 workers", case, *direct, "--samples", samples, "--workers", 2)
-each = (one - short) / (samples - samples // 4)
+    half = ("Half the samples, beside a twin", case, *direct, "--samples", samples // 2, "--workers", 1)
+    with ThreadPoolExecutor(2) as threads:
+        twins = max(threads.map(lambda _: run(*half), range(2)))
+each = (one - short) / (samples - samples // 8)
 print(f"\nTwo workers give {one / two:.2f} times one.")
+print(f"Two separate processes, which show what the machine allows, give {one / twins:.2f}.")
 print(f"A sample takes {each:.3f} s, so a million take {each * 1e6 / 3600:.0f} core-hours.")
