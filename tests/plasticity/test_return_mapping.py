@@ -264,5 +264,5 @@ def test_a_million_times_the_flow_returns_to_the_same_stress(sample):
 
 @pytest.mark.xfail(reason="round-off, magnified by the map and by near incompressibility, reaches 1.4e-4")
 def test_a_million_times_the_flow_at_the_limits_of_anisotropy_and_poissons_ratio():
-    sample = Sample(hoek_brown_envelope(1.0, 0.0, 1.0, 0.0), 1.0, 0.494, (5.0, 1.0, 0.0), 1)
+    sample = Sample(hoek_brown_envelope(1.0, 0.0, 1.0, 0.0), 1.0, 0.494140625, (5.0, 1.0, 0.0), 1)
     test_a_million_times_the_flow_returns_to_the_same_stress.hypothesis.inner_test(sample)
