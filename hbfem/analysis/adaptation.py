@@ -98,8 +98,9 @@ def adapt(problem: Problem, accuracy: str, *, any_error: bool = False) -> Adapte
         return _users_mesh(problem, accuracy)
     scale = 1.0
     while True:
-        may_widen = scale < _WIDEST and first_box(problem, scale) != first_box(problem, scale * _WIDENING)
-        mesh = first_mesh(problem, first_box(problem, scale), DENSITIES[accuracy], problem.symmetric)
+        box = first_box(problem, scale)
+        may_widen = scale < _WIDEST and box != first_box(problem, scale * _WIDENING)
+        mesh = first_mesh(problem, box, DENSITIES[accuracy], problem.symmetric)
         warnings = check_standing(problem, mesh)
         level = solve_level(problem, mesh, accuracy)
         if not (may_widen and level.confined):

@@ -120,7 +120,7 @@ def _first_pass(problem: Problem, mesh: Mesh, accuracy: str, half_space: bool) -
             return _solve(problem, mesh, accuracy, half_space)
         except ConvergenceError:
             for _ in range(2):
-                mesh = refine_for_standing(problem, mesh)[1]
+                mesh = refine_for_standing(problem, mesh)
     return _solve(problem, mesh, accuracy, half_space)
 
 

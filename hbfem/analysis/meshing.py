@@ -36,7 +36,7 @@ def _guides(problem: Problem) -> list[SlipLineField]:
     """One for each material that lies close under the base, the uppermost first."""
     footing, materials = problem.footing, list(problem.ground.materials().values())
     levels = -footing.depth - footing.width * np.array([0.2, 0.6, 1.5, 3.0])
-    regions = np.searchsorted(-np.array(problem.interfaces), -levels)
+    regions = problem.regions_at(levels)
     return [
         guide_field(problem, materials[region], level) for region, level in zip(regions, levels, strict=True)
     ]

@@ -10,6 +10,7 @@ from hbfem.errors import UnstableGroundError
 from hbfem.mesh.mesh import Mesh
 from hbfem.model.footing import Load
 from hbfem.model.problem import Problem
+from hbfem.solvers.collapse import Collapse
 from hbfem.solvers.discretisation import Discretisation
 from hbfem.solvers.indicators import refine_for_collapse
 from hbfem.solvers.materials import Materials, element_materials
@@ -35,8 +36,8 @@ def check_standing(problem: Problem, mesh: Mesh) -> tuple[str, ...]:
     _check_loose_face(problem, mesh, materials)
     factors: list[float] = []
     while True:
-        factor, finer = refine_for_standing(problem, mesh)
-        factors.append(factor)
+        model, collapse = _unloaded_collapse(problem, mesh)
+        factors.append(collapse.capacity)
         if factors[-1] < 1:
             raise UnstableGroundError(
                 "the slope fails under its own weight, before the footing is loaded: it carries only "
@@ -45,7 +46,7 @@ def check_standing(problem: Problem, mesh: Mesh) -> tuple[str, ...]:
         settled = len(factors) > 2 and factors[-1] - 2 * abs(factors[-3] - factors[-1]) > 1
         if factors[-1] > _CLEARLY_STABLE or settled or len(factors) == _PASSES:
             break
-        mesh = finer
+        mesh = _with_footing(refine_for_collapse(model, collapse), mesh)
     if factors[-1] > _MARGINAL:
         return ()
     return (
@@ -54,14 +55,18 @@ def check_standing(problem: Problem, mesh: Mesh) -> tuple[str, ...]:
     )
 
 
-def refine_for_standing(problem: Problem, mesh: Mesh) -> tuple[float, Mesh]:
-    """The multiple of its own loads that the ground carries, and the mesh refined for that failure."""
+def refine_for_standing(problem: Problem, mesh: Mesh) -> Mesh:
+    """The mesh refined for the ground's failure under its own loads."""
+    return _with_footing(refine_for_collapse(*_unloaded_collapse(problem, mesh)), mesh)
+
+
+def _unloaded_collapse(problem: Problem, mesh: Mesh) -> tuple[Discretisation, Collapse]:
+    """That failure; its capacity is the multiple of those loads that the ground carries."""
     unloaded = replace(
         problem, footing=replace(problem.footing, guided=True), load=Load(surcharge=problem.load.surcharge)
     )
     model = Discretisation(unloaded, _without_footing(mesh))
-    collapse = with_retry(load_factor, model, element_materials(problem, mesh))
-    return collapse.capacity, _with_footing(refine_for_collapse(model, collapse), mesh)
+    return model, with_retry(load_factor, model, element_materials(problem, mesh))
 
 
 def _check_loose_face(problem: Problem, mesh: Mesh, materials: Materials) -> None:

@@ -61,7 +61,7 @@ def footing_mesh(
         cutter.keep(lambda x, y: (y < toe) | (normal[0] * x + normal[1] * y < offset))
 
     points, triangles = cutter.points, cutter.triangles
-    region = np.searchsorted(-np.array(problem.interfaces), -width * points[triangles, 1].mean(axis=1))
+    region = problem.regions_at(width * points[triangles, 1].mean(axis=1))
     return Mesh(
         points * width, triangles, region, _boundaries(points, triangles, base, (left, right, bottom)), half
     )

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
+import numpy as np
+
+from hbfem._typing import Floats, Ints
 from hbfem.errors import InputError
 from hbfem.model.footing import CircularFooting, Footing, Load, StripFooting
 from hbfem.model.ground import Domain, Ground, Slope
@@ -74,6 +77,10 @@ class Problem:
     def interfaces(self) -> list[float]:
         """The level y of the bottom of each layer."""
         return [-depth for depth in accumulate(layer.thickness for layer in self.ground.layers)]
+
+    def regions_at(self, y: Floats) -> Ints:
+        """The place in `Ground.materials()` of the layer or the rock at each level."""
+        return np.searchsorted(-np.array(self.interfaces), -y)
 
     @property
     def anisotropic(self) -> bool:

@@ -10,7 +10,7 @@ from hbfem._typing import Floats, Ints
 from hbfem.mesh.mesh import ROLES, Mesh, pair_keys
 from hbfem.model.problem import Problem
 from hbfem.solvers.cholesky import Cholesky
-from hbfem.solvers.rigid import CONTACT_WIDTH, tie
+from hbfem.solvers.rigid import padded_dofs, tie
 
 _WEIGHTS = np.full(3, 1 / 6)
 GAUSS_RULE = (np.array([[1, 4, 1], [1, 1, 4]]) / 6, _WEIGHTS)
@@ -84,10 +84,7 @@ class Discretisation:
     @cached_property
     def block_dofs(self) -> Ints:
         """(E + C, 12) `dofs`, then `contact_dofs` padded with the zero entry."""
-        padded = np.pad(
-            self.contact_dofs, ((0, 0), (0, 12 - CONTACT_WIDTH)), constant_values=self.control + 1
-        )
-        return np.concatenate([self.dofs, padded])
+        return np.concatenate([self.dofs, padded_dofs(self.contact_dofs, 12, self.unknowns)])
 
     @cached_property
     def cholesky(self) -> Cholesky:

@@ -18,7 +18,7 @@ from hbfem.solvers.extension import extension_points
 from hbfem.solvers.interior_point import InteriorPoint
 from hbfem.solvers.materials import Materials
 from hbfem.solvers.program import CONTACT_CONE, Program, cones_of, contact_operator, stress_bases
-from hbfem.solvers.rigid import tie
+from hbfem.solvers.rigid import padded_dofs, tie
 from hbfem.solvers.scales import rough_capacity, starting_pressure
 
 _BLOCK = 14  # two components at six edge points and one inner point
@@ -77,9 +77,7 @@ def lower_bound(
         outer_dofs = ties.dofs.ravel()[outer.entries]
         np.add.at(load, outer_dofs, outer.load)
         padding = (0, _BLOCK - outer_dofs.shape[1])
-        dofs = np.concatenate(
-            [dofs, np.pad(outer_dofs, ((0, 0), padding), constant_values=ties.unknowns + 1)]
-        )
+        dofs = np.concatenate([dofs, padded_dofs(outer_dofs, _BLOCK, ties.unknowns)])
         forces = np.concatenate([forces, np.pad(outer.forces, ((0, 0), (0, 0), padding))])
         block = np.concatenate([block, count + np.arange(len(outer.element))])
         element, vertex = np.concatenate([element, outer.element]), np.concatenate([vertex, outer.vertex])
@@ -91,13 +89,13 @@ def lower_bound(
     loaded = np.zeros(len(load), bool)
     loaded[dofs[block[live]][np.abs(forces[live]).sum(axis=1) > 0]] = True
     bearing = loaded[ties.contact_dofs[:, 0]]  # a contact's first entry is the ground's
-    contacts, padding = int(bearing.sum()), (0, _BLOCK - ties.contact_dofs.shape[1])
+    contacts = int(bearing.sum())
     start = starting_pressure(problem, materials, mesh.points[vertex[live]], capacity)
     base_area = problem.footing.width / (2 if mesh.half else 1)
     program = Program(
-        dofs=np.concatenate(
-            [dofs, np.pad(ties.contact_dofs[bearing], ((0, 0), padding), constant_values=ties.unknowns + 1)]
-        ).astype(np.uint32),
+        dofs=np.concatenate([dofs, padded_dofs(ties.contact_dofs[bearing], _BLOCK, ties.unknowns)]).astype(
+            np.uint32
+        ),
         block=np.concatenate([block[live], len(dofs) + np.arange(contacts)]).astype(np.uint32),
         operator=np.concatenate(
             [

@@ -15,7 +15,7 @@ import numpy as np
 from hbfem._typing import Floats, Ints
 from hbfem.model.problem import Problem
 
-CONTACT_WIDTH = 6  # at most three ground entries and the footing's three
+_CONTACT_WIDTH = 6  # at most three ground entries and the footing's three
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,11 @@ class Ties:
     """(C, 6) overlap = row · displacement[dofs]; it cannot be positive"""
     contact_length: Floats
     """(C,) the length of boundary that each stands for"""
+
+
+def padded_dofs(dofs: Ints, width: int, unknowns: int) -> Ints:
+    """`dofs` (k, m) widened to `width` with the entry that is always zero."""
+    return np.pad(dofs, ((0, 0), (0, width - dofs.shape[1])), constant_values=unknowns + 1)
 
 
 def tie(problem: Problem, points: Floats, edges: Mapping[str, Ints], bernstein: Floats) -> Ties:
@@ -79,8 +84,8 @@ def tie(problem: Problem, points: Floats, edges: Mapping[str, Ints], bernstein: 
                 if key:  # edges that share a vertex share its contact
                     contacts[key] = contacts.get(key, 0.0) + length
 
-    contact_dofs = np.full((len(contacts), CONTACT_WIDTH), unknowns + 1, np.int32)
-    contact_rows = np.zeros((len(contacts), CONTACT_WIDTH))
+    contact_dofs = np.full((len(contacts), _CONTACT_WIDTH), unknowns + 1, np.int32)
+    contact_rows = np.zeros((len(contacts), _CONTACT_WIDTH))
     for index, key in enumerate(contacts):
         contact_dofs[index, : len(key)], contact_rows[index, : len(key)] = zip(*key, strict=True)
     return Ties(dofs, unknowns, contact_dofs, contact_rows, np.array(list(contacts.values())))
